@@ -1,0 +1,1 @@
+"""The ground station: supervisor, journal, command line, screens and report."""

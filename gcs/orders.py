@@ -1,0 +1,16 @@
+"""What the operator can tell the fleet."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """`launch` starts the job; `recall` takes one drone or, with none named, all.
+
+    `swapped` confirms a fresh battery and a clear pad, `down` that a lost drone is on the ground,
+    and `rejoin` that Covey may use a drone again after a pilot, a recall or a fault took it out.
+    """
+
+    kind: Literal["launch", "hold", "resume", "recall", "swapped", "down", "rejoin"]
+    drone: str | None = None

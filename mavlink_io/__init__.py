@@ -1,0 +1,1 @@
+"""Sorties as MAVLink missions: items, files, the link and telemetry."""

@@ -1,0 +1,1 @@
+"""Example missions, with their models."""

@@ -1,0 +1,1 @@
+"""From a mission file to timed, checked sorties. No network and no event loop."""

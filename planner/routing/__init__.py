@@ -1,0 +1,1 @@
+"""Sharing viewpoints among drones: one problem for plans and re-plans alike."""

@@ -1,0 +1,1 @@
+"""Simulated vehicles that speak real MAVLink, and a launcher for real firmware."""
