@@ -1,0 +1,1 @@
+"""Everything in which the autopilots differ."""

@@ -1,0 +1,1 @@
+"""The parts under `FleetLink`: ports, logs, telemetry and MAVSDK."""

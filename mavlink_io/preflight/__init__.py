@@ -1,0 +1,1 @@
+"""Checks made before arming, and the parameters that pass them."""
