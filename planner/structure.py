@@ -12,3 +12,4 @@ class Structure:
     vertices: Floats  # (v, 3)
     faces: Ints  # (f, 3)
     inspected_faces: int  # the first so many faces are to be photographed; the rest are only obstacles
+    notes: tuple[str, ...] = ()  # what the operator should know, such as parts that could not be read

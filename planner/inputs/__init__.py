@@ -1,0 +1,1 @@
+"""Reading the files that an operator writes: the mission and its points."""

@@ -1,0 +1,133 @@
+"""Reading a file of viewpoints."""
+
+import difflib
+import re
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.geodesy import to_site
+from planner.inputs.table import Table, read_table
+from planner.inputs.text import read_text
+from planner.limits import MAX_POINTS_BYTES, MAX_REACH, MAX_VIEWPOINTS
+from planner.mission import Site
+from planner.types import Bools, Floats
+
+_SPELLINGS = {
+    "x": ("x", "east"),
+    "y": ("y", "north"),
+    "z": ("z", "up", "height", "relative altitude", "rel alt"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "long", "lng"),
+    "altitude": ("altitude", "alt", "elevation", "amsl"),
+    "yaw": ("yaw", "heading", "azimuth"),
+    "pitch": ("pitch", "gimbal pitch", "tilt"),
+}
+_COLUMN = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings}
+_LAYOUTS = (("x", "y", "z"), ("latitude", "longitude", "altitude"), ("latitude", "longitude", "z"))
+_ANGLES = ("latitude", "longitude", "yaw", "pitch")
+_METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+_DEGREES = {"": 1.0, "°": 1.0, "deg": 1.0, "degrees": 1.0, "rad": 180 / np.pi}
+_HEADER_CURE = "Start with the header x,y,z or latitude,longitude,altitude; yaw and pitch may follow."
+
+
+def read_points(path: Path, site: Site) -> Floats:
+    """(n, 5): x, y, z in the site frame, then yaw (0 to 360) and pitch, NaN where not given."""
+    text = read_text(path, MAX_POINTS_BYTES, "points file").content
+    if sum(1 for _ in re.finditer(r"^.*\d", text, re.MULTILINE)) > MAX_VIEWPOINTS:
+        problem = f"it has more than the {MAX_VIEWPOINTS:,} viewpoints that a mission may have"
+        raise InputError(path, "", problem, "Split the job into several missions.")
+    table = read_table(text, path, _is_header)
+    if table is None:
+        raise InputError(path, "", "no row names its columns", _HEADER_CURE)
+    if not table.rows:
+        raise InputError(path, "", "it has a header but no points", "Add a row for each photo.")
+    columns, factors = _columns(table)
+    values = dict(zip(columns, (np.array(table.numbers(columns)) * factors).T, strict=True))
+    positions = _positions(table, values, site)
+    yaw, pitch = (values.get(name, np.full(len(positions), np.nan)) for name in ("yaw", "pitch"))
+    _refuse(table, np.abs(yaw) > 360, "yaw is beyond 360", "Give degrees clockwise from north.")
+    _refuse(table, np.abs(pitch) > 90, "pitch is beyond 90", "Give degrees: 0 is level and -90 is down.")
+    return np.column_stack([positions, yaw % 360, pitch])
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    """`X (m)` and `x_m` both give x and m."""
+    words = re.sub(r"[\s_\-#:*/]+", " ", unicodedata.normalize("NFKC", cell).lower()).strip()
+    if bracketed := re.fullmatch(r"(.*?) ?[(\[] ?(.*?) ?[)\]]", words):
+        return bracketed[1], bracketed[2]
+    name, _, unit = words.rpartition(" ")
+    return (name, unit) if name and unit in _METRES | _DEGREES else (words, "")
+
+
+def _is_header(cells: list[str]) -> bool:
+    names = {_COLUMN.get(_name_and_unit(cell)[0]) for cell in cells}
+    return names >= {"x", "y"} or names >= {"latitude", "longitude"}
+
+
+def _columns(table: Table) -> tuple[dict[str, int], list[float]]:
+    """The index of each column to read, position first, and what turns it into metres or degrees."""
+    if table.header is None:
+        line, cells = table.rows[0]
+        if len(cells) != 3:
+            problem = f"with no header, {len(cells)} columns are ambiguous"
+            raise InputError(table.path, f"line {line}", problem, _HEADER_CURE)
+        return {"x": 0, "y": 1, "z": 2}, [1.0] * 3
+    place = f"line {table.header[0]}"
+    found: dict[str, tuple[int, str]] = {}
+    unknown = []
+    for index, cell in enumerate(table.header[1]):
+        spelling, unit = _name_and_unit(cell)
+        if (name := _COLUMN.get(spelling)) is None:
+            unknown.append(spelling)
+        elif found.setdefault(name, (index, unit))[0] != index:
+            raise InputError(table.path, place, f"two columns give {name}", "Keep one.")
+    layout = next((layout for layout in _LAYOUTS if found.keys() >= set(layout)), None)
+    if layout is None:
+        raise InputError(table.path, place, "no column gives the height", _HEADER_CURE)
+    for angle in ("yaw", "pitch"):
+        alike = [word for word in unknown if angle in word or sorted(word) == sorted(angle)]
+        if angle not in found and (near := alike or difflib.get_close_matches(angle, unknown, cutoff=0.65)):
+            cure = f"Call it `{angle}` if that is what it holds, or else something quite different."
+            raise InputError(table.path, place, f"the column {near[0]!r} would be ignored", cure)
+    names = [name for name in (*layout, "yaw", "pitch") if name in found]
+    factors = []
+    for name in names:
+        unit, units = found[name][1], _DEGREES if name in _ANGLES else _METRES
+        if unit not in units:
+            cure = f"Use one of: {', '.join(filter(None, units))}."
+            raise InputError(table.path, place, f"the unit {unit!r} of {name} is unknown", cure)
+        factors.append(units[unit])
+    return {name: found[name][0] for name in names}, factors
+
+
+def _positions(table: Table, values: dict[str, Floats], site: Site) -> Floats:
+    for name in list(values)[:3]:
+        _refuse(table, np.isnan(values[name]), f"{name} is missing", "Fill it in, or delete the row.")
+    if "x" in values:
+        positions = np.column_stack([values["x"], values["y"], values["z"]])
+        like_degrees = np.abs(np.sort(positions[:, :2]) - sorted((site.latitude, site.longitude))) < 0.02
+        if like_degrees.all() and (site.latitude or site.longitude):
+            raise InputError(table.path, "", "x and y look like degrees, not metres", _HEADER_CURE)
+        cure = "Give metres east, north and up from the site origin, or latitude, longitude and altitude."
+    else:
+        _refuse(table, np.abs(values["latitude"]) > 90, "latitude is beyond 90", "Give decimal degrees.")
+        altitude = values["altitude"] if "altitude" in values else site.altitude + values["z"]
+        if "altitude" in values and np.median(altitude) < site.altitude:
+            problem = (
+                f"`altitude` is above sea level, so most points lie below the site's {site.altitude:g} m"
+            )
+            cure = "If they are heights above the site origin, call the column `height`."
+            raise InputError(table.path, "", problem, cure)
+        positions = to_site(site, values["latitude"], values["longitude"], altitude)
+        cure = "Check `site`, and that latitude and longitude are not swapped."
+    problem = f"this point is more than {MAX_REACH / 1000:g} km from the site origin"
+    _refuse(table, (np.abs(positions) > MAX_REACH).any(axis=1), problem, cure)
+    return positions
+
+
+def _refuse(table: Table, wrong: Bools, problem: str, cure: str) -> None:
+    if wrong.any():
+        raise InputError(table.path, f"line {table.rows[int(wrong.argmax())][0]}", problem, cure)

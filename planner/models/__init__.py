@@ -1,0 +1,1 @@
+"""Reading 3D models, and placing them in the site frame."""

@@ -1,0 +1,116 @@
+"""PLY, binary or text, with faces of any number of corners. A file that was cut short is refused."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from planner.models.polygons import triangulate, triangulate_alike
+from planner.models.raw import RawModel, check_face_count, damaged, model_bytes
+
+_TYPES = {
+    "char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4",
+    "float": "f4", "double": "f8",
+}  # fmt: skip
+_BYTE_ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">", "ascii": None}
+
+
+@dataclass(frozen=True)
+class _Property:
+    name: str
+    value: np.dtype[Any]
+    length: np.dtype[Any] | None  # the type of a list's length; None for a single value
+
+    @property
+    def is_list(self) -> bool:
+        return self.length is not None
+
+
+@dataclass(frozen=True)
+class _Element:
+    name: str
+    count: int
+    properties: list[_Property] = field(default_factory=list)
+
+
+def read_ply(path: Path) -> RawModel:
+    data = model_bytes(path)
+    end = re.search(rb"end_header[ \r]*\n", data)
+    if end is None or b"ply" not in data[:8].lower():
+        raise damaged(path, "it is truncated or no PLY: it has no complete header")
+    elements, is_text = _parse_header(data[: end.start()].decode("latin-1"))
+    check_face_count(path, sum(element.count for element in elements if element.name == "face"))
+    body = data[end.end() :]
+    if is_text:  # as doubles, it reads like a binary file
+        body = np.fromstring(body, sep=" ").tobytes()
+    tables, offset = {}, 0
+    for element in elements:
+        try:
+            tables[element.name], offset = _read_element(body, offset, element)
+        except ValueError:
+            problem = f"it is truncated: it holds fewer than its {element.count:,} {element.name} records"
+            raise damaged(path, problem) from None
+    vertices = np.column_stack([tables["vertex"][axis] for axis in "xyz"]).astype(np.float64)
+    face = tables.get("face", {})
+    polygons = face.get("vertex_indices", face.get("vertex_index", []))
+    if isinstance(polygons, np.ndarray) and polygons.shape[1] >= 3:
+        return RawModel(vertices, triangulate_alike(path, vertices, polygons.astype(np.int64)))
+    return RawModel(vertices, triangulate(path, vertices, polygons))
+
+
+def _parse_header(header: str) -> tuple[list[_Element], bool]:
+    elements: list[_Element] = []
+    order = None
+
+    def dtype(name: str) -> np.dtype[Any]:
+        return np.dtype(_TYPES.get(name, name)).newbyteorder(order) if order else np.dtype(np.float64)  # type: ignore[arg-type]
+
+    for line in header.splitlines():
+        match line.split():
+            case ["format", encoding, _]:
+                order = _BYTE_ORDERS[encoding]
+            case ["element", name, count]:
+                elements.append(_Element(name, int(count)))
+            case ["property", "list", length, value, name]:
+                elements[-1].properties.append(_Property(name, dtype(value), dtype(length)))
+            case ["property", value, name]:
+                elements[-1].properties.append(_Property(name, dtype(value), None))
+    return elements, order is None
+
+
+def _read_element(body: bytes, offset: int, element: _Element) -> tuple[dict[str, Any], int]:
+    """Its columns by name, and the offset after it. Raises ValueError if the body ends first."""
+    if element.count == 0 or not element.properties:
+        return {prop.name: [] for prop in element.properties}, offset
+    first, after_first = _read_record(body, offset, element)
+    end = offset + element.count * (after_first - offset)
+    if end <= len(body):  # nearly always, every list is as long as in the first record
+        lists = {prop.name: len(first[prop.name]) for prop in element.properties if prop.is_list}
+        fields: list[Any] = []
+        for prop in element.properties:
+            if prop.length is not None:
+                fields.append((f"{prop.name} length", prop.length))
+            fields.append((prop.name, prop.value, (lists[prop.name],) if prop.is_list else ()))
+        table = np.frombuffer(body, np.dtype(fields), element.count, offset)
+        if all((table[f"{name} length"] == length).all() for name, length in lists.items()):
+            return {name: table[name] for name in first}, end
+    records = []
+    for _ in range(element.count):
+        record, offset = _read_record(body, offset, element)
+        records.append(record)
+    return {name: [record[name] for record in records] for name in first}, offset
+
+
+def _read_record(body: bytes, offset: int, element: _Element) -> tuple[dict[str, Any], int]:
+    record = {}
+    for prop in element.properties:
+        count = 1
+        if prop.length is not None:
+            count = int(np.frombuffer(body, prop.length, 1, offset)[0])
+            offset += prop.length.itemsize
+        values = np.frombuffer(body, prop.value, count, offset)
+        record[prop.name] = values if prop.is_list else values[0]
+        offset += values.nbytes
+    return record, offset

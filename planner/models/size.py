@@ -1,0 +1,40 @@
+"""Units, and sizes that betray the wrong one."""
+
+import math
+
+from planner.limits import MAX_REACH
+from planner.mission import Unit
+from planner.types import Floats
+
+METRES: dict[Unit, float] = {
+    "m": 1, "mm": 0.001, "cm": 0.01, "dm": 0.1, "km": 1000, "in": 0.0254, "ft": 0.3048, "yd": 0.9144,
+}  # fmt: skip
+_COMMON_FIRST: tuple[Unit, ...] = ("m", "mm", "cm", "in", "ft", "km")
+
+
+def size_fault(extents: Floats, unit: float, confirmed: bool) -> tuple[str, str] | None:
+    """The problem and its cure, if (3,) `extents` in metres are unlikely with `unit` metres to a unit.
+
+    Once the operator has `confirmed` a unit or a scale, only an impossible size is a fault.
+    """
+    possible = extents.max() >= 0.5 and extents.max() <= MAX_REACH and extents[2] <= 2000
+    if possible and (confirmed or _is_usual(extents)):
+        return None
+    problem = (
+        f"the model measures {describe(extents)}, which {'is unlikely' if possible else 'cannot be right'}"
+    )
+    sizes = {name: extents / unit * METRES[name] for name in _COMMON_FIRST}
+    likely = [name for name, size in sizes.items() if _is_usual(size)]
+    likely.sort(key=lambda name: abs(math.log(sizes[name].max() / 20)))
+    options = " or ".join(f"`units: {name}` ({describe(sizes[name])})" for name in likely[:2])
+    cure = f"Its likely unit is {likely[0]}: set {options}. " if likely else ""
+    cure += "For a model that is not to scale, set `scale`."
+    return problem, cure + (" If the size is right, state its `units`." if possible else "")
+
+
+def describe(extents: Floats) -> str:
+    return " x ".join(f"{side:,.0f}" if side >= 100 else f"{side:.3g}" for side in extents) + " m"
+
+
+def _is_usual(extents: Floats) -> bool:
+    return bool(2 <= extents.max() <= 5000 and extents[2] <= 400)
