@@ -1,0 +1,124 @@
+"""Where a drone may be, and which straight legs it may fly."""
+
+import copy
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from planner.airspace.gates import find_gates
+from planner.airspace.hazards import SAME_PLACE, Hazard, PadColumns, SolidBoxes
+from planner.airspace.shapes import as_points
+from planner.airspace.triangle_tree import TriangleTree
+from planner.mission import Mission
+from planner.structure import Structure
+from planner.types import Bools, Floats, Segment, Vec3, vec3
+
+TOUCHING = 0.05  # metres; from nearer to a surface than this, the way out cannot be told from the way in
+
+
+class Airspace:
+    """Every check is exact along the whole leg, against the mesh as given."""
+
+    def __init__(self, mission: Mission, structure: Structure) -> None:
+        self.mission = mission
+        self.safety = safety = mission.safety
+        self.mesh = TriangleTree(structure.vertices[structure.faces])
+        self.margin = min(0.5, safety.clearance / 5)  # metres beyond the clearance that detours try to keep
+        self.solids = [self.mesh]  # the surfaces that paths lead around
+        self._obstacles = [
+            Hazard(self.mesh, safety.clearance, f"within {safety.clearance:g} m of the structure (clearance)")
+        ]
+        no_fly = SolidBoxes(np.sort(np.array(safety.no_fly, float), axis=1)) if safety.no_fly else None
+        if no_fly is not None:
+            self.solids.append(no_fly.surface)
+            self._obstacles.append(Hazard(no_fly, safety.clearance, "in or beside a no-fly box"))
+
+        self.pad_points: Floats = np.array([drone.pad for drone in mission.fleet], np.float64)
+        self.gate_points = find_gates(mission, self.mesh, no_fly)
+        self.gates: dict[str, Vec3] = {
+            drone.name: vec3(gate) for drone, gate in zip(mission.fleet, self.gate_points, strict=True)
+        }
+        columns = PadColumns(self.pad_points, self.gate_points)
+        reason = f"within {safety.separation:g} m of a pad's take-off and landing (separation)"
+        self._hazards = [*self._obstacles, Hazard(columns, safety.separation - SAME_PLACE, reason)]
+
+    def distance(self, points: Floats) -> Floats:
+        """Metres (n,) from `points` (n, 3) to the mesh."""
+        return self.mesh.nearest(as_points(points))[0]
+
+    def is_free(self, points: Floats) -> Bools:
+        """Which of `points` (n, 3) break no rule. A free point may still be out of reach, as in a room."""
+        return self.legs_clear(points, points)
+
+    def legs_clear(self, a: Floats, b: Floats) -> Bools:
+        """Which legs from `a` to `b` (n, 3) are free all along."""
+        return self.room(a, b) >= 0
+
+    def room(self, a: Floats, b: Floats, enough: float = SAME_PLACE) -> Floats:
+        """Metres (n,) that each leg has to spare, up to `enough`. Negative if it is not clear."""
+        a, b = as_points(a), as_points(b)
+        room = np.where(self._in_height_band(a) & self._in_height_band(b), enough, -1.0)
+        for hazard in self._hazards:
+            live = np.flatnonzero(room >= 0)
+            if len(live):
+                gaps = hazard.shape.gaps(a[live], b[live], hazard.distance, hazard.distance + enough)
+                room[live] = np.minimum(room[live], gaps - hazard.distance)
+        return room
+
+    def mesh_clear(self, a: Floats, b: Floats, clearance: float) -> Bools:
+        """Which legs keep `clearance` from the mesh and the no-fly boxes, whatever their height."""
+        a, b = as_points(a), as_points(b)
+        clear = np.ones(len(a), np.bool_)
+        clearance = max(clearance, SAME_PLACE)
+        for hazard in self._obstacles:
+            clear &= hazard.shape.gaps(a, b, clearance, clearance + SAME_PLACE) >= clearance
+        return clear
+
+    def legs_retreat(self, a: Floats, b: Floats) -> Bools:
+        """Which legs end at a free point, and never come nearer to what `a` is already too near to.
+
+        This is the rule for the first leg of a drone that has drifted. Any clear leg meets it.
+        """
+        a, b = as_points(a), as_points(b)
+        good = self.is_free(b)
+        for hazard in self._hazards:
+            limit = hazard.distance + SAME_PLACE
+            start = np.minimum(hazard.shape.gaps(a, a, 0.0, limit) - SAME_PLACE, hazard.distance)
+            if hazard in self._obstacles:
+                good &= start >= min(TOUCHING, hazard.distance - SAME_PLACE)
+            good &= hazard.shape.gaps(a, b, 0.0, limit) >= start
+        return good
+
+    def objections(self, points: Floats) -> list[str | None]:
+        """For each of `points` (n, 3), the first rule that it breaks."""
+        points = as_points(points)
+        rules = [
+            (points[:, 2] < self.safety.min_altitude, f"below min_altitude ({self.safety.min_altitude:g} m)"),
+            (points[:, 2] > self.safety.ceiling, f"above the ceiling ({self.safety.ceiling:g} m)"),
+        ]
+        for hazard in self._hazards:
+            gaps = hazard.shape.gaps(points, points, hazard.distance, hazard.distance + SAME_PLACE)
+            rules.append((gaps < hazard.distance, hazard.reason))
+        return [next((reason for broken, reason in rules if broken[i]), None) for i in range(len(points))]
+
+    def without(self, segments: Floats | Sequence[Segment], radius: float) -> Self:
+        """This airspace, less everything within `radius` of `segments` (k, 2, 3)."""
+        view = copy.copy(self)
+        if len(segments):
+            reserved = TriangleTree.of_segments(np.asarray(segments, np.float64).reshape(-1, 2, 3))
+            view._hazards = [Hazard(reserved, radius - SAME_PLACE, "in reserved airspace"), *self._hazards]
+        return view
+
+    def still_clear(self, a: Floats, b: Floats, wider: "Airspace") -> Bools:
+        """`legs_clear` for legs known to be clear in `wider`, which this airspace is a view of."""
+        clear = np.ones(len(a), np.bool_)
+        for hazard in self._hazards:
+            if hazard not in wider._hazards:
+                clear &= (
+                    hazard.shape.gaps(a, b, hazard.distance, hazard.distance + SAME_PLACE) >= hazard.distance
+                )
+        return clear
+
+    def _in_height_band(self, points: Floats) -> Bools:
+        return (points[:, 2] >= self.safety.min_altitude - SAME_PLACE) & (points[:, 2] <= self.safety.ceiling)

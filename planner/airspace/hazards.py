@@ -1,0 +1,60 @@
+"""The things that a leg must keep away from."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from planner.airspace.shapes import box_triangles, in_box, lengths
+from planner.airspace.triangle_tree import FAR, TriangleTree
+from planner.types import Floats
+
+SAME_PLACE = 1e-6  # metres
+
+
+class Shape(Protocol):
+    def gaps(self, a: Floats, b: Floats, floor: float = 0.0, limit: float = FAR) -> Floats:
+        """As `TriangleTree.gaps`."""
+
+
+@dataclass(frozen=True)
+class Hazard:
+    shape: Shape
+    distance: float  # metres to keep from it
+    reason: str  # why a position nearer than that is not flown to
+
+
+class SolidBoxes:
+    def __init__(self, boxes: Floats) -> None:
+        """`boxes` is (k, 2, 3): low and high corners."""
+        self._boxes = boxes
+        self.surface = TriangleTree(np.concatenate([box_triangles(box) for box in boxes]))
+
+    def gaps(self, a: Floats, b: Floats, floor: float = 0.0, limit: float = FAR) -> Floats:
+        gaps = self.surface.gaps(a, b, floor, limit)
+        for box in self._boxes:
+            gaps[in_box(a, box)] = 0.0
+        return gaps
+
+
+class PadColumns:
+    """The lines from each pad up to its gate. A leg to or from a gate does not see that gate's column."""
+
+    def __init__(self, pads: Floats, gates: Floats) -> None:
+        """Both are (drones, 3)."""
+        columns = np.stack([pads, gates], axis=1)
+        self._gates = gates
+        self.all = TriangleTree.of_segments(columns)
+        self._each = [TriangleTree.of_segments(column[None]) for column in columns]
+
+    def gaps(self, a: Floats, b: Floats, floor: float = 0.0, limit: float = FAR) -> Floats:
+        gaps = self.all.gaps(a, b, max(floor, 2 * SAME_PLACE), limit)
+        touching = np.flatnonzero(gaps < max(floor, 2 * SAME_PLACE))
+        if len(touching):
+            a, b = a[touching], b[touching]
+            least = np.full(len(touching), limit)
+            for gate, column in zip(self._gates, self._each, strict=True):
+                exempt = np.minimum(lengths(a - gate), lengths(b - gate)) < SAME_PLACE
+                least = np.where(exempt, least, np.minimum(least, column.gaps(a, b, floor, limit)))
+            gaps[touching] = least
+        return gaps

@@ -1,0 +1,55 @@
+"""Small constructions on arrays of points."""
+
+import itertools
+
+import numpy as np
+
+from planner.types import Bools, Floats
+
+UP = np.array([0.0, 0.0, 1.0])
+CUBE_CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
+_CUBE_SIDES = np.array([[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]])
+
+
+def as_points(points: Floats) -> Floats:
+    return np.asarray(points, np.float64).reshape(-1, 3)
+
+
+def dot(p: Floats, q: Floats) -> Floats:
+    """Along the last axis."""
+    products: Floats = np.einsum("...i,...i->...", p, q)
+    return products
+
+
+def lengths(vectors: Floats) -> Floats:
+    """Along the last axis."""
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    """Along the last axis. A zero vector stays zero."""
+    return vectors / np.maximum(lengths(vectors), 1e-300)[..., None]
+
+
+def spread_directions(count: int) -> Floats:
+    """Unit vectors (count, 3) spread evenly over the sphere, from straight up to straight down."""
+    z = np.linspace(1, -1, count)
+    turn = np.arange(count) * np.pi * (3 - np.sqrt(5))
+    radius = np.sqrt(1 - z**2)
+    return np.column_stack([radius * np.cos(turn), radius * np.sin(turn), z])
+
+
+def split_quads(quads: Floats) -> Floats:
+    """Two triangles (2n, 3, 3) for each of `quads` (n, 4, 3)."""
+    return np.concatenate([quads[:, [0, 1, 2]], quads[:, [0, 2, 3]]])
+
+
+def box_triangles(box: Floats) -> Floats:
+    """The surface (12, 3, 3) of a box (2, 3) given as its low and high corner."""
+    return split_quads(np.where(CUBE_CORNERS > 0, box[1], box[0])[_CUBE_SIDES])
+
+
+def in_box(points: Floats, box: Floats) -> Bools:
+    """Which of `points` (n, 3) lie in a box (2, 3) given as its low and high corner."""
+    inside: Bools = np.all((points >= box[0]) & (points <= box[1]), axis=1)
+    return inside

@@ -1,0 +1,1 @@
+"""Where to take photos from, and what they show."""
