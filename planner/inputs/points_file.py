@@ -124,7 +124,7 @@ def _positions(table: Table, values: dict[str, Floats], site: Site) -> Floats:
         positions = to_site(site, values["latitude"], values["longitude"], altitude)
         cure = "Check `site`, and that latitude and longitude are not swapped."
     problem = f"this point is more than {MAX_REACH / 1000:g} km from the site origin"
-    _refuse(table, (np.abs(positions) > MAX_REACH).any(axis=1), problem, cure)
+    _refuse(table, np.abs(positions).max(axis=1) > MAX_REACH, problem, cure)
     return positions
 
 

@@ -52,7 +52,7 @@ def _check_nesting(text: str, path: Path) -> None:
     depth = 0
     for event in yaml.parse(text, yaml.SafeLoader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > MAX_MISSION_NESTING:
+        if depth > MAX_MISSION_NESTING and event.start_mark:
             raise _too_deep(path, event.start_mark.line + 1)
 
 

@@ -55,12 +55,15 @@ def load_structure(mission: Mission) -> Structure:
 
 def in_metres(points: Floats, raw: RawModel, model: Model) -> Floats:
     """(n, 3) in the file's units and axes -> (n, 3) after `units`, `up` and `scale`."""
-    return points @ (np.array(_UPRIGHT[model.up or raw.up], np.float64).T * _unit(raw, model) * model.scale)
+    upright: Floats = np.array(_UPRIGHT[model.up or raw.up], np.float64)
+    return points @ upright.T * (_unit(raw, model) * model.scale)
 
 
-def model_size_fault(vertices: Floats, raw: RawModel, model: Model) -> tuple[str, str] | None:
+def model_size_fault(
+    vertices: Floats, raw: RawModel, model: Model, setting: str = "`{}: {}`"
+) -> tuple[str, str] | None:
     confirmed = model.units is not None or model.scale != 1 or model.box is not None
-    return size_fault(np.ptp(vertices, axis=0), _unit(raw, model), confirmed)
+    return size_fault(np.ptp(vertices, axis=0), _unit(raw, model), confirmed, setting)
 
 
 def turned(points: Floats, heading: float) -> Floats:
@@ -84,7 +87,7 @@ def _shares_coordinates(obstacle: Model, structure: Model) -> bool:
 
 
 def _placed(vertices: Floats, model: Model) -> Floats:
-    return turned(vertices, model.heading) + np.array(model.position or (0, 0, 0))
+    return turned(vertices, model.heading) + np.array(model.position or (0, 0, 0), np.float64)
 
 
 def _check_near_site(mission: Mission, key: str, placed: Floats, unplaced: Floats) -> None:

@@ -65,7 +65,7 @@ def _parse_header(header: str) -> tuple[list[_Element], bool]:
     order = None
 
     def dtype(name: str) -> np.dtype[Any]:
-        return np.dtype(_TYPES.get(name, name)).newbyteorder(order) if order else np.dtype(np.float64)  # type: ignore[arg-type]
+        return np.dtype(_TYPES.get(name, name)).newbyteorder(order) if order else np.dtype(np.float64)
 
     for line in header.splitlines():
         match line.split():

@@ -49,7 +49,8 @@ def triangulate_rings(path: Path, vertices: Floats, rings: Sequence[Sequence[int
     if polygon.is_valid:
         triangles = shapely.get_coordinates(shapely.constrained_delaunay_triangles(polygon), include_z=True)
         return np.array(triangles[:, 2].reshape(-1, 4)[:, :3], np.int64)
-    return _fans(corners[0][None])[0]  # it crosses itself; a fan covers all of it, which only adds margin
+    # It crosses itself. A fan covers all of it, which only adds margin.
+    return _fans(corners[0][None]).reshape(-1, 3)
 
 
 def _fans(polygons: Ints) -> Ints:

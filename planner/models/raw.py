@@ -59,9 +59,11 @@ def check_geometry(path: Path, vertices: Floats, corners: Ints) -> None:
     """Every corner, in an array of any shape, must be a vertex with finite coordinates."""
     if corners.size and not 0 <= corners.min() <= corners.max() < len(vertices):
         raise damaged(path, "a face names a vertex that is not in the file")
-    finite = np.isfinite(vertices).all(axis=1)
-    if not finite.all() and len(broken := corners[~finite[corners]]):
-        raise damaged(path, "a coordinate is NaN or infinite", f"vertex {broken.min() + 1}")
+    # Whichever is shorter: one polygon of a large model, or the vertices of many faces.
+    if not np.isfinite(vertices[corners] if corners.size < len(vertices) else vertices).all():
+        broken = corners[~np.isfinite(vertices[corners]).all(axis=-1)]
+        if len(broken):
+            raise damaged(path, "a coordinate is NaN or infinite", f"vertex {broken.min() + 1}")
 
 
 def join(path: Path, parts: Iterable[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:

@@ -12,10 +12,11 @@ METRES: dict[Unit, float] = {
 _COMMON_FIRST: tuple[Unit, ...] = ("m", "mm", "cm", "in", "ft", "km")
 
 
-def size_fault(extents: Floats, unit: float, confirmed: bool) -> tuple[str, str] | None:
+def size_fault(extents: Floats, unit: float, confirmed: bool, setting: str) -> tuple[str, str] | None:
     """The problem and its cure, if (3,) `extents` in metres are unlikely with `unit` metres to a unit.
 
     Once the operator has `confirmed` a unit or a scale, only an impossible size is a fault.
+    `setting` formats a key and its value as the operator would write them.
     """
     possible = extents.max() >= 0.5 and extents.max() <= MAX_REACH and extents[2] <= 2000
     if possible and (confirmed or _is_usual(extents)):
@@ -26,10 +27,10 @@ def size_fault(extents: Floats, unit: float, confirmed: bool) -> tuple[str, str]
     sizes = {name: extents / unit * METRES[name] for name in _COMMON_FIRST}
     likely = [name for name, size in sizes.items() if _is_usual(size)]
     likely.sort(key=lambda name: abs(math.log(sizes[name].max() / 20)))
-    options = " or ".join(f"`units: {name}` ({describe(sizes[name])})" for name in likely[:2])
+    options = " or ".join(f"{setting.format('units', name)} ({describe(sizes[name])})" for name in likely[:2])
     cure = f"Its likely unit is {likely[0]}: set {options}. " if likely else ""
-    cure += "For a model that is not to scale, set `scale`."
-    return problem, cure + (" If the size is right, state its `units`." if possible else "")
+    cure += f"For a model that is not to scale, set {setting.format('scale', 'FACTOR')}."
+    return problem, cure + (" If the size is right, state its units." if possible else "")
 
 
 def describe(extents: Floats) -> str:

@@ -1,0 +1,107 @@
+"""IFC, through ifcopenshell: whatever is built, without rooms and openings."""
+
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.models.grids import find_grid, grid_anchor, grid_unit
+from planner.models.raw import Anchor, RawModel, damaged, join, model_bytes
+from planner.types import Floats, Ints, vec3
+
+try:
+    import ifcopenshell
+    import ifcopenshell.geom
+    from ifcopenshell.util import geolocation, placement, unit
+except ImportError:
+    ifcopenshell = None
+
+_NOT_BUILT = (
+    "IfcSpace", "IfcSpatialZone", "IfcExternalSpatialElement", "IfcFeatureElementSubtraction",
+    "IfcVirtualElement", "IfcAnnotation", "IfcGrid",
+)  # fmt: skip
+
+
+def read_ifc(path: Path) -> RawModel:
+    if ifcopenshell is None:
+        raise InputError(path, "", "reading IFC needs ifcopenshell", 'Run: pip install "covey-gcs[ifc]"')
+    if b"END-ISO-10303-21" not in model_bytes(path)[-4096:]:
+        raise damaged(path, "it is truncated or no IFC: it does not end with END-ISO-10303-21")
+    try:
+        file = ifcopenshell.open(path)
+        built = [
+            product
+            for product in file.by_type("IfcProduct")
+            if product.Representation and not any(product.is_a(kind) for kind in _NOT_BUILT)
+        ]
+        unread = {product.id(): product for product in built if _has_body(product)}
+        vertices, faces = join(path, _shapes(file, built, unread))
+    except (ifcopenshell.Error, RuntimeError, OSError) as error:
+        raise damaged(path, f"it cannot be read ({error})") from None
+    metres = unit.calculate_unit_scale(file)
+    vertices /= metres  # back to the file's own unit, so that `units` can correct a wrong one
+    anchor = (_map_anchor(file, vertices) or _site_anchor(file, metres)) if len(faces) else None
+    return RawModel(vertices, faces, metres, anchor=anchor, notes=_unread_notes(path, list(unread.values())))
+
+
+def _has_body(product: Any) -> bool:
+    return any(shape.RepresentationIdentifier == "Body" for shape in product.Representation.Representations)
+
+
+def _shapes(file: Any, products: list[Any], unread: dict[int, Any]) -> Iterator[tuple[Floats, Ints]]:
+    """In metres and in the file's order. Each product that gives faces is taken out of `unread`."""
+    settings = ifcopenshell.geom.settings()
+    settings.set("use-world-coords", True)
+    settings.set("no-normals", True)
+    meshes = []
+    if products:
+        for shape in ifcopenshell.geom.iterator(settings, file, os.cpu_count() or 1, include=products):
+            faces = np.array(shape.geometry.faces, np.int64).reshape(-1, 3)
+            meshes.append((shape.id, np.array(shape.geometry.verts, np.float64).reshape(-1, 3), faces))
+    for product, vertices, faces in sorted(meshes, key=lambda mesh: mesh[0]):  # threads finish in any order
+        if len(faces):
+            unread.pop(product, None)
+            yield vertices, faces
+
+
+def _unread_notes(path: Path, products: list[Any]) -> tuple[str, ...]:
+    if not products:
+        return ()
+    examples = ", ".join(f"{product.is_a()} #{product.id()}" for product in products[:5])
+    return (f"{path.name}: {len(products)} elements gave no shape and are NOT avoided ({examples}).",)
+
+
+def _map_anchor(file: Any, vertices: Floats) -> Anchor | None:
+    conversion = geolocation.get_helmert_transformation_parameters(file)
+    described = (geolocation.get_crs(file) or {}) if conversion else {}
+    grid = find_grid(described.get("Name"))
+    if grid is None:
+        return None
+    # Exporters often get the conversion's scale wrong, which does not matter at its own origin.
+    point = np.zeros(3) if conversion.e or conversion.n else np.median(vertices, axis=0)
+    here, ahead = (np.array(geolocation.auto_xyz2enh(file, *at)) for at in (point, point + np.eye(3)[1]))
+    north, map_unit = ahead - here, described.get("MapUnit")
+    if map_unit is not None and hasattr(map_unit, "Prefix"):
+        here *= unit.get_prefix_multiplier(map_unit.Prefix) / grid_unit(grid)
+    return grid_anchor(grid, point, here, north[:2])
+
+
+def _site_anchor(file: Any, metres: float) -> Anchor | None:
+    for site in file.by_type("IfcSite"):
+        if any(site.RefLatitude or ()) or any(site.RefLongitude or ()):
+            at = placement.get_local_placement(site.ObjectPlacement)[:3, 3]
+            altitude = None if site.RefElevation is None else site.RefElevation * metres
+            latitude, longitude = _degrees(site.RefLatitude), _degrees(site.RefLongitude)
+            # Where true north is anticlockwise of the model's, the model's is clockwise of true north.
+            return Anchor(vec3(at), latitude, longitude, altitude, geolocation.get_true_north(file))
+    return None
+
+
+def _degrees(parts: tuple[int, ...] | None) -> float:
+    """From degrees, minutes, seconds and millionths. Some writers sign only the first."""
+    size = sum(abs(part) / per for part, per in zip(parts or (), (1, 60, 3600, 3.6e9), strict=False))
+    return math.copysign(size, min(parts or (0,)))
