@@ -22,7 +22,13 @@ class Fence:
     def items(self) -> tuple[Item, ...]:
         params = (len(self.corners), 0, 0, 0)
         return tuple(
-            Item(Command.FENCE_VERTEX, params, Frame.SEA_LEVEL, round(lat * DEGREES_E7), round(lon * DEGREES_E7))
+            Item(
+                Command.FENCE_VERTEX,
+                params,
+                Frame.SEA_LEVEL,
+                round(lat * DEGREES_E7),
+                round(lon * DEGREES_E7),
+            )
             for lat, lon in self.corners
         )
 

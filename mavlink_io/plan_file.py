@@ -31,7 +31,9 @@ def write_plan_file(path: Path, sortie: Sortie, mission: Mission, fence: Fence) 
             "hoverSpeed": drone.speed,
             "globalPlanAltitudeMode": _RELATIVE_ALTITUDE,
             "plannedHomePosition": home_item(mission, drone.name).file_params[4:],
-            "items": [_simple_item(item, n) for n, item in enumerate(encoded.items[encoded.first :], start=1)],
+            "items": [
+                _simple_item(item, n) for n, item in enumerate(encoded.items[encoded.first :], start=1)
+            ],
         },
         "geoFence": {
             "version": 2,

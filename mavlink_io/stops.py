@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
 from mavlink_io.items import DEGREES_E7, Command, Frame, Item
 from planner.flight_model import flight_model, leg_seconds
 from planner.geodesy import to_geodetic
@@ -83,5 +81,5 @@ def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
 
 
 def _on_globe(mission: Mission, points: list[tuple[float, float, float]]) -> list[tuple[int, int, float]]:
-    places = to_geodetic(mission.site, np.array(points, dtype=float))
+    places = to_geodetic(mission.site, points)
     return [(round(lat * DEGREES_E7), round(lon * DEGREES_E7), alt) for lat, lon, alt in places.tolist()]

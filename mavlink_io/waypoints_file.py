@@ -15,5 +15,7 @@ def write_waypoints_file(path: Path, sortie: Sortie, mission: Mission) -> None:
     lines = ["QGC WPL 110"]
     for row, item in enumerate([home_item(mission, sortie.drone), *encoded.items[encoded.first :]]):
         params = ["NaN" if math.isnan(value) else f"{value:.7f}" for value in item.file_params]
-        lines.append("\t".join([f"{row}", f"{row == 0:d}", f"{item.frame:d}", f"{item.command:d}", *params, "1"]))
+        lines.append(
+            "\t".join([f"{row}", f"{row == 0:d}", f"{item.frame:d}", f"{item.command:d}", *params, "1"])
+        )
     path.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")

@@ -1,0 +1,59 @@
+"""Launching, holding and resuming ArduCopter."""
+
+from mavlink_io.items import Command, Encoded
+from mavlink_io.link.session import Session
+from mavlink_io.reports import Mode
+from mavlink_io.stops import set_speed
+
+_AUTO, _GUIDED, _RTL, _LAND, _BRAKE, _SMART_RTL, _AUTO_RTL = 3, 4, 6, 9, 17, 21, 27
+_MODES: dict[int, Mode] = {
+    _AUTO: "mission", _GUIDED: "hold", _BRAKE: "hold", _LAND: "land",
+    _RTL: "return", _SMART_RTL: "return", _AUTO_RTL: "return",
+}  # fmt: skip
+_GIMBAL_RETURN = 1.5  # seconds
+
+
+class ArduPilotControl:
+    mav_autopilot = 3
+
+    def mode_of(self, custom_mode: int) -> Mode:
+        return _MODES.get(custom_mode, "manual")
+
+    def rewind(self, session: Session, encoded: Encoded) -> None:
+        session.command("set its current item", Command.SET_CURRENT, encoded.first)
+        session.confirm_current(
+            lambda: session.channel.request("MISSION_CURRENT"), lambda seq: seq == encoded.first
+        )
+
+    def launch(self, session: Session) -> None:
+        """It will not arm in AUTO, and without MISSION_START it waits there for a raised throttle."""
+        _select(session, "get ready", _GUIDED)
+        session.command("arm", Command.ARM, 1)
+        session.command("start its mission", Command.MISSION_START)
+        session.confirm(
+            "start its mission", lambda: session.telemetry.armed and session.telemetry.mode == "mission"
+        )
+
+    def hold(self, session: Session) -> None:
+        _select(session, "hold", _BRAKE)
+
+    def resume(self, session: Session, encoded: Encoded) -> None:
+        """Leaving AUTO dropped the speed and let the gimbal go, and the items that set them are past."""
+        seq = session.telemetry.seq
+        if gimbal := encoded.last_before(seq, Command.GIMBAL):
+            session.command_item("aim its gimbal", gimbal)
+            session.pause(_GIMBAL_RETURN)  # the photo may be due at once
+        _select(session, "resume", _AUTO)
+        session.command_item("set its speed", set_speed(session.drone.speed))
+
+    def go_to(self, session: Session, latitude: int, longitude: int, altitude: float) -> None:
+        session.reposition(latitude, longitude, altitude)
+        session.command_item(
+            "set its speed", set_speed(session.drone.speed)
+        )  # it ignores the one it was given
+        session.confirm("move", lambda: session.telemetry.custom_mode == _GUIDED)
+
+
+def _select(session: Session, what: str, mode: int) -> None:
+    session.command(what, Command.SET_MODE, 1, mode)
+    session.confirm(what, lambda: session.telemetry.custom_mode == mode)

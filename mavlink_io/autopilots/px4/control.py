@@ -1,0 +1,82 @@
+"""Launching, holding and resuming PX4."""
+
+from collections.abc import Callable
+from math import nan
+
+from mavlink_io.items import Command, Encoded
+from mavlink_io.link.dialect import mavlink
+from mavlink_io.link.session import Session
+from mavlink_io.reports import Mode
+
+_AUTO = 4  # the main mode; the others are its sub-modes
+_TAKEOFF, _HOLD, _MISSION, _RETURN, _LAND, _PRECISION_LAND = 2, 3, 4, 5, 6, 9
+_MODES: dict[int, Mode] = {
+    _TAKEOFF: "hold", _HOLD: "hold", _MISSION: "mission", _RETURN: "return",
+    _LAND: "land", _PRECISION_LAND: "land",
+}  # fmt: skip
+_CLIMB_FIRST = 0.3  # metres below a waypoint; PX4's own threshold is NAV_MC_ALT_RAD
+
+
+class Px4Control:
+    mav_autopilot = 12
+
+    def __init__(self) -> None:
+        self._may_be_moving = True  # in Hold, to a place given by this station or by the one before a restart
+
+    def mode_of(self, custom_mode: int) -> Mode:
+        main, sub = custom_mode >> 16 & 0xFF, custom_mode >> 24
+        return _MODES.get(sub, "manual") if main == _AUTO else "manual"
+
+    def rewind(self, session: Session, encoded: Encoded) -> None:
+        """An upload that equals the stored mission leaves the old index in place."""
+        _set_current(session, encoded.first, lambda seq: seq == encoded.first)
+
+    def launch(self, session: Session) -> None:
+        """Mission is selected first: PX4 refuses it, or to arm in it, if it finds the mission infeasible."""
+        _select(session, "start its mission", _MISSION)
+        session.command("arm", Command.ARM, 1)
+        session.confirm(
+            "start its mission", lambda: session.telemetry.armed and session.telemetry.mode == "mission"
+        )
+
+    def hold(self, session: Session) -> None:
+        """Selecting Hold again does not end a move; a move to nowhere does."""
+        if self._may_be_moving and session.telemetry.armed and session.telemetry.mode == "hold":
+            session.command("hold", Command.REPOSITION, -1, 1, 0, nan, nan, nan, nan)
+        _select(session, "hold", _HOLD)
+        self._may_be_moving = False
+
+    def resume(self, session: Session, encoded: Encoded) -> None:
+        """Below its next waypoint PX4 would first climb on the spot, off the checked leg.
+
+        So it resumes towards the waypoint behind it, back along that leg, and is turned round at once.
+        It restores the speed and the gimbal by itself.
+        """
+        telemetry = session.telemetry
+        waypoint = encoded.waypoint_of(telemetry.seq)
+        ahead = next(seq for seq in encoded.items_of(waypoint) if encoded.items[seq].has_position)
+        behind = encoded.items_of(waypoint - 1)[-1:]  # a bare hold, after any photo
+        height = telemetry.latest["GLOBAL_POSITION_INT"].relative_alt / 1000
+        climbing = telemetry.seq <= ahead and encoded.items[ahead].z - height > _CLIMB_FIRST
+        if not (behind and climbing):
+            _select(session, "resume", _MISSION)
+            return
+        _set_current(session, behind[0], lambda seq: seq == behind[0])
+        _select(session, "resume", _MISSION)
+        _set_current(session, behind[0] + 1, lambda seq: seq > behind[0])
+
+    def go_to(self, session: Session, latitude: int, longitude: int, altitude: float) -> None:
+        self._may_be_moving = True
+        session.reposition(latitude, longitude, altitude)
+        session.confirm("move", lambda: session.telemetry.mode == "hold")
+
+
+def _select(session: Session, what: str, mode: int) -> None:
+    session.command(what, Command.SET_MODE, 1, _AUTO, mode)
+    session.confirm(what, lambda: session.telemetry.custom_mode >> 16 == mode << 8 | _AUTO)
+
+
+def _set_current(session: Session, seq: int, accept: Callable[[int], bool]) -> None:
+    """PX4 1.16 takes only the old message, not the command."""
+    message = mavlink.MAVLink_mission_set_current_message(*session.target, seq)
+    session.confirm_current(lambda: session.channel.send(message), accept)

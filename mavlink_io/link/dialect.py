@@ -1,0 +1,24 @@
+"""pymavlink's message set, and the station's place on the network."""
+
+from typing import Any
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+__all__ = ["AUTOPILOT_COMPONENT", "STATION_COMPONENT", "STATION_SYSTEM", "Message", "Parser", "mavlink"]
+
+Message = Any  # pymavlink generates a class per message
+STATION_SYSTEM = 255  # the id that ArduPilot's link failsafe watches by default
+STATION_COMPONENT = 190
+AUTOPILOT_COMPONENT = 1
+
+
+class Parser:
+    """Turns one sender's bytes into messages, passing over noise."""
+
+    def __init__(self) -> None:
+        self._codec = mavlink.MAVLink(None)
+        self._codec.robust_parsing = True
+
+    def parse(self, data: bytes) -> list[Message]:
+        messages = self._codec.parse_buffer(data) or []
+        return [message for message in messages if message.get_msgId() != mavlink.MAVLINK_MSG_ID_BAD_DATA]

@@ -1,0 +1,106 @@
+"""Sorts packets: from the ports to each drone's channel and MAVSDK, and from MAVSDK back."""
+
+import threading
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from itertools import pairwise
+
+from mavlink_io.items import Command
+from mavlink_io.link.channel import Channel
+from mavlink_io.link.dialect import AUTOPILOT_COMPONENT, STATION_SYSTEM, Message, Parser, mavlink
+from mavlink_io.link.ports import Peer, Port
+from mavlink_io.link.sdk import Sdk
+
+_TRANSFER = {
+    "MISSION_COUNT", "MISSION_REQUEST_LIST", "MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ITEM_INT",
+    "MISSION_ACK",
+}  # fmt: skip
+_MOST_PEERS = 256
+_PEER_MEMORY = 8  # heartbeats
+
+
+class Switchboard:
+    """A drone is known by its port and its system id, never by the order in which it was heard."""
+
+    def __init__(self, channels: Sequence[Channel], speedup: float) -> None:
+        self._channels = channels
+        self._heard: dict[tuple[Port, int], Channel] = {}
+        self._recent_peers = {channel: deque[Peer](maxlen=_PEER_MEMORY) for channel in channels}
+        self._adopting = threading.Lock()
+        self._outgoing = Parser()
+        self.strangers: defaultdict[Port, set[int]] = defaultdict(set)  # autopilots that are no drone's
+        self.sdk = Sdk(self._from_sdk, speedup)
+
+    def listen(self, port: Port, stop: threading.Event) -> None:
+        parsers: defaultdict[Peer, Parser] = defaultdict(Parser)
+        while not stop.is_set():
+            data, peer = port.receive()
+            if len(parsers) > _MOST_PEERS:
+                parsers.clear()
+            for message in parsers[peer].parse(data) if data else ():
+                self._from_vehicle(message, port, peer)
+
+    def _from_vehicle(self, message: Message, port: Port, peer: Peer) -> None:
+        kind, system_id = message.get_type(), message.get_srcSystem()
+        from_autopilot = message.get_srcComponent() == AUTOPILOT_COMPONENT
+        beat = kind == "HEARTBEAT" and from_autopilot and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID
+        channel = self._heard.get((port, system_id)) or (self._adopt(port, system_id) if beat else None)
+        if channel is None:
+            return
+        if beat:
+            self._follow(channel, peer)
+        channel.receive(message)
+        if (
+            not from_autopilot
+            or channel.conflict
+            or getattr(message, "target_system", 0) not in (0, STATION_SYSTEM)
+        ):
+            return
+        # MAVSDK gets only what its protocols need, and nothing left over from an earlier exchange.
+        if (
+            beat
+            or kind == "PARAM_VALUE"
+            or (
+                kind == "COMMAND_ACK"
+                and message.command not in (Command.MESSAGE_INTERVAL, Command.REQUEST_MESSAGE)
+            )
+            or (kind in _TRANSFER and message.mission_type == channel.transfer)
+        ):
+            self.sdk.feed(bytes(message.get_msgbuf()))
+
+    def _adopt(self, port: Port, system_id: int) -> Channel | None:
+        with self._adopting:
+            waiting = [each for each in self._channels if each.port is port and each.system_id is None]
+            named = [each for each in waiting if each.drone.system_id == system_id]
+            channel = next(iter(named or [each for each in waiting if each.drone.system_id is None]), None)
+            if channel is None:
+                self.strangers[port].add(system_id)
+                return None
+            for other in self._channels:
+                if other.system_id == system_id:
+                    channel.namesake, other.namesake = other.drone.name, channel.drone.name
+            channel.system_id = system_id
+            self._heard[port, system_id] = channel
+            return channel
+
+    def _follow(self, channel: Channel, peer: Peer) -> None:
+        """A radio may come back from a new address, but two addresses that take turns are two vehicles."""
+        peers = self._recent_peers[channel]
+        peers.append(peer)
+        channel.peer, channel.has_twin = peer, sum(a != b for a, b in pairwise(peers)) > 1
+
+    def _from_sdk(self, packet: bytes) -> None:
+        for message in self._outgoing.parse(packet):
+            target = getattr(message, "target_system", 0)
+            channel = next((each for each in self._channels if each.system_id == target), None)
+            if channel and not channel.conflict and _still_wanted(message, channel):
+                channel.send(message)
+
+
+def _still_wanted(message: Message, channel: Channel) -> bool:
+    """MAVSDK goes on repeating a command that was given up, or that a pilot has overruled since."""
+    if message.get_type() not in ("COMMAND_LONG", "COMMAND_INT"):
+        return True
+    sent, wanted = (message.command, message.param1, message.param2, message.param3), channel.command
+    same = wanted is not None and not any(abs(a - b) > 1e-3 for a, b in zip(sent, wanted, strict=True))
+    return same and channel.telemetry.mode != "manual"
