@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from planner.airspace.gates import find_gates
+from planner.airspace.ground import ground_faces, skirt
 from planner.airspace.hazards import SAME_PLACE, Hazard, PadColumns, SolidBoxes
 from planner.airspace.shapes import as_points
 from planner.airspace.triangle_tree import TriangleTree
@@ -23,7 +24,8 @@ class Airspace:
     def __init__(self, mission: Mission, structure: Structure) -> None:
         self.mission = mission
         self.safety = safety = mission.safety
-        self.mesh = TriangleTree(structure.vertices[structure.faces])
+        triangles = structure.vertices[structure.faces]
+        self.mesh = TriangleTree(triangles)
         self.margin = min(0.5, safety.clearance / 5)  # metres beyond the clearance that detours try to keep
         self.solids = [self.mesh]  # the surfaces that paths lead around
         self._obstacles = [
@@ -35,13 +37,19 @@ class Airspace:
             self._obstacles.append(Hazard(no_fly, safety.clearance, "in or beside a no-fly box"))
 
         self.pad_points: Floats = np.array([drone.pad for drone in mission.fleet], np.float64)
-        self.gate_points = find_gates(mission, self.mesh, no_fly)
+        ground = ground_faces(triangles, self.mesh, self.pad_points)
+        floor = min(safety.min_altitude, self.mesh.bounds[0, 2])
+        self.ground_skirt = skirt(ground, floor)  # triangles (w, 3, 3) that close the space under the ground
+        self.gate_points = find_gates(mission, self.mesh, no_fly, ground)
         self.gates: dict[str, Vec3] = {
             drone.name: vec3(gate) for drone, gate in zip(mission.fleet, self.gate_points, strict=True)
         }
         columns = PadColumns(self.pad_points, self.gate_points)
         reason = f"within {safety.separation:g} m of a pad's take-off and landing (separation)"
         self._hazards = [*self._obstacles, Hazard(columns, safety.separation - SAME_PLACE, reason)]
+        if len(self.ground_skirt) and self.ground_skirt[:, :, 2].max() > safety.min_altitude:
+            self.solids.append(TriangleTree(self.ground_skirt))
+            self._hazards.append(Hazard(self.solids[-1], safety.clearance, "below the ground"))
 
     def distance(self, points: Floats) -> Floats:
         """Metres (n,) from `points` (n, 3) to the mesh."""

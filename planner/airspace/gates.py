@@ -17,7 +17,7 @@ ROUGHNESS = 0.3  # metres that modelled ground may stand above a pad
 GROUND_COSINE = 0.85  # a surface within about 30 degrees of straight below is the ground at the pad
 
 
-def find_gates(mission: Mission, mesh: TriangleTree, no_fly: SolidBoxes | None) -> Floats:
+def find_gates(mission: Mission, mesh: TriangleTree, no_fly: SolidBoxes | None, ground: Floats) -> Floats:
     """The gates (drones, 3). Raises `InputError` for a pad that cannot be flown from."""
     separation = mission.safety.separation
     for first, second in itertools.combinations(mission.fleet, 2):
@@ -27,6 +27,8 @@ def find_gates(mission: Mission, mesh: TriangleTree, no_fly: SolidBoxes | None) 
             raise pad_error(
                 mission, second, problem, f"Put pads at least {separation:g} m apart (`separation`)."
             )
+    if len(ground):
+        _refuse_buried(mission, TriangleTree(ground))
     gates = np.array([_gate(mission, drone, mesh) for drone in mission.fleet])
     if no_fly is not None:
         gaps = no_fly.gaps(np.array([drone.pad for drone in mission.fleet]), gates)
@@ -41,6 +43,16 @@ def find_gates(mission: Mission, mesh: TriangleTree, no_fly: SolidBoxes | None) 
 def pad_error(mission: Mission, drone: Drone, problem: str, cure: str) -> InputError:
     key = f"fleet.{mission.fleet.index(drone)}.pad"
     return mission.error(key, f"{drone.name} cannot fly from this pad: {problem}", cure)
+
+
+def _refuse_buried(mission: Mission, ground: TriangleTree) -> None:
+    for drone in mission.fleet:
+        pad = np.array([drone.pad], np.float64)
+        start, top = pad + ROUGHNESS * UP, pad + (ROUGHNESS + abs(ground.bounds[1, 2] - pad[0, 2])) * UP
+        if ground.gaps(start, top)[0] < SAME_PLACE:
+            column = np.linspace(start[0], top[0], 2000)
+            height = column[ground.nearest(column)[0].argmin(), 2]
+            raise pad_error(mission, drone, "it is under the model's ground", f"Set its z to {height:.1f}.")
 
 
 def _gate(mission: Mission, drone: Drone, mesh: TriangleTree) -> Floats:

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from planner.airspace.airspace import Airspace
@@ -15,7 +14,7 @@ from planner.airspace.gates import pad_error
 from planner.airspace.graph_search import find_chains
 from planner.airspace.hazards import SAME_PLACE
 from planner.airspace.retreat import retreats
-from planner.airspace.shapes import as_points, lengths
+from planner.airspace.shapes import as_points, lengths, linked_groups
 from planner.airspace.taut import pull_taut
 from planner.types import Bools, Floats, Ints, Segment
 
@@ -160,7 +159,7 @@ class Roadmap:
     def _main_part(self, edges: Ints) -> Bools:
         """The connected part that the most gates open on to, with those gates."""
         at_gate = np.isin(edges, self._gates)
-        _, part = connected_components(self._matrix(edges[~at_gate.any(axis=1)]), directed=False)
+        part = linked_groups(len(self.positions), edges[~at_gate.any(axis=1)])
         row, side = np.nonzero(at_gate)
         gate, opens_on = edges[row, side], part[edges[row, 1 - side]]
         if len(gate) == 0:

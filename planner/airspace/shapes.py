@@ -3,8 +3,11 @@
 import itertools
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
-from planner.types import Bools, Floats
+from planner.types import Bools, Floats, Ints
 
 UP = np.array([0.0, 0.0, 1.0])
 CUBE_CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
@@ -53,3 +56,39 @@ def in_box(points: Floats, box: Floats) -> Bools:
     """Which of `points` (n, 3) lie in a box (2, 3) given as its low and high corner."""
     inside: Bools = np.all((points >= box[0]) & (points <= box[1]), axis=1)
     return inside
+
+
+def face_vectors(triangles: Floats) -> Floats:
+    """For `triangles` (f, 3, 3): normals (f, 3) as long as each face's area. Their sign means nothing."""
+    return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
+
+
+def linked_groups(count: int, pairs: Ints) -> Ints:
+    """A label (count,) for each item, shared by all that `pairs` (e, 2) link, directly or not."""
+    links = coo_array((np.ones(len(pairs), np.bool_), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
+    return np.asarray(connected_components(links, directed=False)[1], np.int64)
+
+
+def row_labels(rows: Floats) -> Ints:
+    """A label (n,) from 0 for each distinct row of the whole numbers in `rows` (n, k)."""
+    order = np.lexsort(rows.T)
+    labels = np.zeros(len(rows), np.int64)
+    labels[order[1:]] = np.cumsum(np.diff(rows[order], axis=0).any(axis=1))
+    return labels
+
+
+def members(labels: Ints) -> list[Ints]:
+    """The indices that carry each label, for the labels in rising order."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(labels) else []
+
+
+def nearby_groups(points: Floats, cell: float) -> list[Ints]:
+    """The indices of `points` (n, k), in groups whose grid cells of this size touch."""
+    if len(points) == 0:
+        return []
+    cells = np.floor(points / cell)
+    labels = row_labels(cells)
+    occupied = cells[np.unique(labels, return_index=True)[1]]
+    touching = KDTree(occupied).query_pairs(1.5, p=np.inf, output_type="ndarray")
+    return members(linked_groups(len(occupied), touching)[labels])

@@ -1,0 +1,61 @@
+"""Stands a camera before each aim, moving it as little as it takes to be safe and to see."""
+
+import itertools
+
+import numpy as np
+
+from planner.airspace.shapes import dot, lengths
+from planner.survey import LeftOut
+from planner.types import Bools, Floats, vec3
+from planner.viewpoints.lens import Lens
+from planner.viewpoints.poses import camera_axes, make_poses
+from planner.viewpoints.scene import GRAZING, Scene
+
+# Each move is (share of the stand-off, degrees of yaw, degrees of pitch), the least harmful first.
+# Stepping back keeps both the angles and the overlap.
+MOVES = sorted(
+    itertools.product((1, 1.15, 1.35, 0.85, 0.7), (0, -20, 20, -45, 45), (0, -15, 15, -30, 30, -50)),
+    key=lambda move: abs(move[0] - 1) * (50 if move[0] > 1 else 120) + 1.2 * abs(move[1]) + abs(move[2]),
+)
+SLIDE = 0.25  # of the picture's height: how far a camera slides to get between the floor and the ceiling
+
+
+def stand_cameras(aims: Floats, anchors: Floats, lens: Lens, scene: Scene) -> tuple[Floats, list[LeftOut]]:
+    """Poses (p, 5) for `aims` (k, 5), each of which must see its anchor (k, 3), and those with no place."""
+    safety = scene.airspace.safety
+    normals = -camera_axes(aims[:, 3], aims[:, 4])[:, 0]
+    poses, placed = np.zeros_like(aims), np.zeros(len(aims), np.bool_)
+    for scale, turn, tilt in MOVES:
+        todo = np.flatnonzero(~placed)
+        if len(todo) == 0:
+            break
+        tried = _pose_before(aims[todo], lens, scale, turn, tilt)
+        slide = SLIDE * lens.footprint[1]
+        tried[:, 2] += np.clip(
+            np.clip(tried[:, 2], safety.min_altitude, safety.ceiling) - tried[:, 2], -slide, slide
+        )
+        good = _faces(tried, anchors[todo], normals[todo], lens)
+        good[good] = scene.sight.sees(tried[good, :3], anchors[todo[good]])
+        good[good] = scene.can_stand(tried[good, :3], spare_room(lens, scene))
+        poses[todo[good]], placed[todo[good]] = tried[good], True
+    wanted = _pose_before(aims[~placed], lens, 1, 0, 0)[:, :3]
+    reasons = scene.reasons(wanted)
+    return poses[placed], [LeftOut(vec3(at), reason) for at, reason in zip(wanted, reasons, strict=True)]
+
+
+def spare_room(lens: Lens, scene: Scene) -> float:
+    """Metres beyond the clearance that a camera keeps unless nothing else will do."""
+    return min(scene.airspace.margin, lens.distance - scene.airspace.safety.clearance) / 2
+
+
+def _pose_before(aims: Floats, lens: Lens, scale: float, turn: float, tilt: float) -> Floats:
+    pitch = np.clip(aims[:, 4], *lens.pitch_limits) + tilt
+    pitch = np.where(pitch < -90, -180 - pitch, pitch)  # past straight down: from the opposite side
+    yaw = aims[:, 3] + np.where(aims[:, 4] < -80, 4 * turn, turn)  # looking down, any side will do
+    exact = camera_axes(yaw, np.clip(pitch, *lens.pitch_limits))[:, 0]
+    return make_poses(aims[:, :3] - scale * lens.distance * exact, yaw, pitch, lens.pitch_limits)
+
+
+def _faces(poses: Floats, anchors: Floats, normals: Floats, lens: Lens) -> Bools:
+    rays = poses[:, :3] - anchors
+    return (dot(rays, normals) > GRAZING * lengths(rays)) & (lengths(rays) < lens.frame.reach)
