@@ -37,11 +37,11 @@ def lay_out(triangles: Floats, drones: int) -> Layout:
     groups = _groups(lows[walls, :2], highs[walls, :2])
     main = groups == np.bincount(groups, areas[walls]).argmax()
     low, high = lows[walls][main].min(axis=0), highs[walls][main].max(axis=0)
-    within = ((highs[:, :2] >= low[:2]) & (lows[:, :2] <= high[:2])).all(axis=1)
-    low[2], high[2] = lows[within, 2].min(), highs[within, 2].max()
+    inside = ((triangles[..., :2] >= low[:2]) & (triangles[..., :2] <= high[:2])).all(axis=2)
+    low[2], high[2] = triangles[inside][:, 2].min(), triangles[inside][:, 2].max()
     pads = _pad_row(low, high, lows[walls], highs[walls], drones)
     placed = tuple((x, y, _ground(triangles, x, y, float(low[2]))) for x, y in pads.tolist())
-    return Layout(low, high, float(areas[within].sum()), placed)
+    return Layout(low, high, float(areas[inside.any(axis=1)].sum()), placed)
 
 
 def _groups(lows: Floats, highs: Floats) -> Ints:

@@ -16,6 +16,7 @@ Row = tuple[int, list[str]]  # line number and cells
 _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ ',.’])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d+)?")
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|average|mean):?", re.IGNORECASE)
 _MAX_TITLE_LINES = 50
 
 
@@ -35,6 +36,9 @@ class Table:
                 problem = f"this row has {len(row)} cells, but there are {width} columns"
                 cure = "With decimal commas, separate the cells with semicolons."
                 raise InputError(self.path, f"line {line}", problem, cure)
+            if summary := next(filter(_SUMMARY.fullmatch, row), None):
+                problem = f"this row is marked {summary!r}, so it may not be data"
+                raise InputError(self.path, f"line {line}", problem, "Delete the row, or rename it.")
             for name, index in columns.items():
                 cells.append((line, name, _bare(row[index]) if index < len(row) else ""))
         mark = self._decimal_mark(cells)
@@ -114,8 +118,9 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 def _data_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     for line, cells in _rows(lines, delimiter):
-        numbers = (_NUMBER.fullmatch(cell) for cell in cells[1:])
-        if not (cells[0].startswith("#") and (lines[line - 1].startswith("# ") or not any(numbers))):
+        # "#3" may as well be the name of a point.
+        has_numbers = delimiter != " " and any(_NUMBER.fullmatch(cell) for cell in cells[1:])
+        if has_numbers or not cells[0].startswith("#"):
             yield line, cells
 
 

@@ -58,11 +58,13 @@ def read_text(path: Path, limit: int, kind: str) -> Text:
         problem = "this is a workbook, a formatted document or an archive"
         raise InputError(path, "", problem, f"Save the {kind} as plain text (CSV, from a spreadsheet).")
     text = decode(data)
-    if "\0" in text.content:
+    # NULs that pad a cell, and the code fence around text copied from a page, carry no meaning.
+    content = re.sub(r"\0+(?=[\t\n\",;]|\Z)|^```\w*$", "", text.content, flags=re.MULTILINE)
+    if "\0" in content:
         raise InputError(path, "", "this is not a text file", f"Name the {kind}.")
-    if not text.content.strip():
+    if not content.strip():
         raise InputError(path, "", "it is empty", f"Check that it is the right {kind}.")
-    return text
+    return Text(unicodedata.normalize("NFC", content), text.legacy)
 
 
 def plain_digits(number: str) -> str:

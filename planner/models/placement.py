@@ -56,7 +56,7 @@ def load_structure(mission: Mission) -> Structure:
 def in_metres(points: Floats, raw: RawModel, model: Model) -> Floats:
     """(n, 3) in the file's units and axes -> (n, 3) after `units`, `up` and `scale`."""
     upright: Floats = np.array(_UPRIGHT[model.up or raw.up], np.float64)
-    return points @ upright.T * (_unit(raw, model) * model.scale)
+    return np.asarray(points @ upright.T * (_unit(raw, model) * model.scale))
 
 
 def model_size_fault(

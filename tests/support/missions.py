@@ -35,9 +35,9 @@ def box_mission(drones=2, box=(10, 8, 6), *, autopilot=None, each=None, **sectio
         site={"latitude": 47.3977, "longitude": 8.5456, "altitude": 488},
         structure={"box": box},
         inspection={"distance": 6, "overlap": 0.2, "camera": {"fov": (74, 53)}},
-        fleet=fleet,
+        fleet=[{"name": "alpha", "autopilot": "px4", "pad": (0, 0, 0), "endurance": 1}],
     )
-    return revise(mission, sections)
+    return revise(mission, {"fleet": fleet} | sections)
 
 
 def mesh_mission(mesh, *, drones=2, **structure):
