@@ -61,7 +61,8 @@ def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
     travels = [leg_seconds(model, math.dist(a[:2], b[:2]), b[2] - a[2]) for a, b in pairwise(sortie.path)]
     waits = [0.0, *(waypoint.wait for waypoint in sortie.waypoints[1:])]
     stops: list[Stop] = []
-    yaw = pitch = None
+    yaw: int | None = None
+    pitch: int | None = None
     for waypoint, (latitude, longitude, altitude), travel, wait in zip(
         sortie.waypoints, places, [0.0, *travels], waits, strict=True
     ):

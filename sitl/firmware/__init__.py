@@ -1,0 +1,1 @@
+"""Real ArduCopter and PX4 binaries as a simulated fleet."""
