@@ -1,0 +1,74 @@
+"""Exact, checked sorties for given orders, and how good they are."""
+
+from collections.abc import Mapping, Sequence
+
+from planner.mission import Mission
+from planner.routing.itinerary import Itinerary
+from planner.routing.pace import Pace
+from planner.routing.problem import Agent, Problem, Routes
+from planner.routing.sky import Sky
+from planner.sortie import Sortie
+from planner.survey import Viewpoint
+
+
+def sortie_cost(mission: Mission, sortie: Sortie) -> float:
+    """Seconds or metres of charge. Waiting in the air counts; waiting on the pad does not."""
+    hover = sortie.launch - sortie.waypoints[0].arrive if sortie.airborne else 0.0
+    if mission.planning.cost == "time":
+        return sortie.duration + hover
+    waits = sum(waypoint.wait for waypoint in sortie.waypoints[1:])
+    return sortie.length + (hover + waits) * mission.drone(sortie.drone).speed
+
+
+class Follower:
+    def __init__(self, mission: Mission, viewpoints: Sequence[Viewpoint], sky: Sky, problem: Problem) -> None:
+        self.mission, self.viewpoints, self.sky, self.problem = mission, viewpoints, sky, problem
+        self.agents = [agent for agent in problem.agents if sky.can_use_pad(agent)]
+        self.paces = {agent.drone.name: Pace(mission, agent.drone) for agent in self.agents}
+        self._todo = list(dict.fromkeys(problem.todo))
+        reachable = sky.roadmap.reachable[self._todo]
+        self.open = [index for index, free in zip(self._todo, reachable, strict=True) if free]
+
+    def follow(self, orders: Mapping[str, Sequence[int]]) -> Routes:
+        """Viewpoints that are blocked, not to do, or already in an earlier order are passed over."""
+        left, itineraries = set(self.open), []
+        for agent in self.agents:
+            order = [
+                index for index in dict.fromkeys(map(int, orders.get(agent.drone.name, ()))) if index in left
+            ]
+            left.difference_update(order)
+            if order or agent.start is not None:
+                itineraries.append(
+                    Itinerary(self.sky, self.viewpoints, agent, self.paces[agent.drone.name], order)
+                )
+        while unfinished := [itinerary for itinerary in itineraries if itinerary.wanted]:
+            ways = self.sky.ways(pair for itinerary in unfinished for pair in itinerary.wanted)
+            for itinerary in unfinished:
+                itinerary.advance(ways)
+        sorties = [sortie for each in itineraries for sortie in each.sorties(self.mission.planning.swap_time)]
+        served = {index for sortie in sorties for index in sortie.viewpoints}
+        free = set(self.open) if self.agents or not self.problem.agents else set()
+        free.difference_update(index for itinerary in itineraries for index in itinerary.cut_off)
+        homing = {itinerary.agent.drone.name for itinerary in itineraries if not itinerary.stranded}
+        return Routes(
+            tuple(sorties),
+            blocked=tuple(index for index in self._todo if index not in free),
+            unserved=tuple(index for index in self._todo if index in free and index not in served),
+            stranded=tuple(
+                a.drone.name for a in self.problem.agents if a.start and a.drone.name not in homing
+            ),
+        )
+
+    def finish(self, agent: Agent, routes: Routes) -> float:
+        """When the agent lands for the last time; with length as the cost, how far it flies."""
+        own = [sortie for sortie in routes.sorties if sortie.drone == agent.drone.name]
+        if self.mission.planning.cost == "length":
+            return sum(sortie.length for sortie in own)
+        return own[-1].landing if own else 0.0
+
+    def badness(self, routes: Routes) -> tuple[int, float, float]:
+        """Lower is better."""
+        finishes = [self.finish(agent, routes) for agent in self.agents]
+        longest, total = max(finishes, default=0.0), sum(finishes)
+        left = len(routes.unserved) + len(routes.blocked)
+        return (left, longest, total) if self.problem.objective == "longest" else (left, total, longest)

@@ -1,0 +1,194 @@
+"""One agent's order of viewpoints, on its way to becoming checked sorties.
+
+Exact ways to and from the gate are dear, so cuts are chosen on estimates, and then only their ways are found.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from planner.airspace.shapes import lengths
+from planner.routing.cutting import CHARGE, ITEMS, Ledger, Piece, cut
+from planner.routing.pace import Pace, turn_between
+from planner.routing.problem import Agent
+from planner.routing.sky import Sky, Way
+from planner.sortie import Sortie, Waypoint
+from planner.survey import Viewpoint
+from planner.types import Floats, Segment, Vec3
+
+_GUESSED_CORNERS = 2
+_TAUT = 0.85  # a taut way is seldom shorter than this share of the one along the roadmap
+_WINDOW = 4  # stops before a cut that failed, whose ways are found with it
+
+
+class Itinerary:
+    """Give `advance` the ways in `wanted` until it wants no more."""
+
+    def __init__(
+        self, sky: Sky, viewpoints: Sequence[Viewpoint], agent: Agent, pace: Pace, order: Sequence[int]
+    ) -> None:
+        self.agent, self.stranded = agent, False
+        self.cut_off: list[int] = []  # viewpoints with no way to them
+        self._sky, self._viewpoints, self._pace = sky, viewpoints, pace
+        self._gate = sky.gate(agent)
+        self._ways: dict[Segment, Way | None] = {}
+        self._pieces: list[Piece] | None = None
+        self._hopeful = False  # estimates err on the low side
+        self._set_order(list(order))
+
+    def advance(self, ways: Mapping[Segment, Way | None]) -> None:
+        self._ways |= {pair: ways[pair] for pair in self.wanted}
+        self.wanted = []
+        if self.agent.start is not None and self._ways[self.agent.start, self._gate] is None:
+            self.stranded, self._pieces = True, []
+        elif (lost := self._first_without_way()) is not None:
+            self.cut_off.append(self._order[lost])
+            self._set_order(self._order[:lost] + self._order[lost + 1 :])
+        else:
+            self._settle()
+
+    def sorties(self, swap_time: float) -> list[Sortie]:
+        sorties: list[Sortie] = []
+        for piece in self._pieces or ():
+            ready = sorties[-1].landing if sorties else self.agent.ready_at
+            waypoints = self._waypoints(piece, ready + swap_time * piece.fresh_battery)
+            sorties.append(
+                Sortie(
+                    self.agent.drone.name, len(sorties) + 1, waypoints, piece.airborne, piece.fresh_battery
+                )
+            )
+        return sorties
+
+    def _set_order(self, order: list[int]) -> None:
+        self._order, self._pieces = order, None
+        self._views = [self._viewpoints[index] for index in order]
+        self._places = [view.position for view in self._views]
+        self._along: Floats | None = None
+        start = self.agent.start
+        self._links = list(pairwise([start or self._gate, *self._places]))
+        self.wanted = self._links + [(place, self._gate) for place in self._places[-1:]]
+        if start is not None:
+            self.wanted.append((start, self._gate))
+
+    def _first_without_way(self) -> int | None:
+        for stop, link in enumerate(self._links):
+            if self._ways[link] is None:
+                return stop
+        return None
+
+    def _settle(self) -> None:
+        ledger, stops = self._ledger(), len(self._order)
+        failed = self._pieces is not None
+        if self._pieces is not None and _taken(self._pieces) == stops and ledger.allows(self._pieces):
+            return
+        self._pieces = cut(ledger)
+        if _taken(self._pieces) < stops and not self._hopeful:
+            self._hopeful = True
+            self._pieces = cut(ledger := self._ledger())
+        self.wanted = self._unknown_ways(self._pieces, 0)
+        if self.wanted and (failed or self._hopeful):
+            self.wanted = self._unknown_ways(self._pieces, _WINDOW)
+        if not self.wanted and _taken(self._pieces) < stops:
+            self._skip_hopeless(ledger, _taken(self._pieces))
+
+    def _skip_hopeless(self, ledger: Ledger, taken: int) -> None:
+        """A viewpoint that no sortie can reach must not keep the drone from those after it."""
+        alone = ledger.out + ledger.back
+        most = max(ledger.charge, ledger.spare_charge if ledger.spares else 0.0)
+        possible = (alone[CHARGE] <= most) & (alone[ITEMS] <= ledger.items)
+        possible[:taken] = True
+        if not possible[taken] and possible[taken:].any():
+            self._set_order([index for index, kept in zip(self._order, possible, strict=True) if kept])
+
+    def _unknown_ways(self, pieces: list[Piece], window: int) -> list[Segment]:
+        pairs = []
+        for first, end, _, airborne in pieces:
+            if first < end:
+                pairs += [(place, self._gate) for place in self._places[max(first, end - 1 - window) : end]]
+                if not airborne:
+                    pairs += [
+                        (self._gate, place) for place in self._places[max(0, first - window) : first + 1]
+                    ]
+        return [pair for pair in pairs if pair not in self._ways]
+
+    def _ledger(self) -> Ledger:
+        agent, pace, model = self.agent, self._pace, self._pace.model
+        if self._along is None:
+            self._along = self._running_needs()
+        out, back = self._guessed_trips(), self._guessed_trips()
+        for stop, place in enumerate(self._places):
+            if (self._gate, place) in self._ways:
+                out[:, stop] = self._needs((self._gate, place))
+            if (place, self._gate) in self._ways:
+                back[:, stop] = self._needs((place, self._gate))
+        photo = np.array([pace.photo, model.photo_items + model.yaw_items + model.pitch_items])
+        out += photo[:, None]
+        out[CHARGE] += pace.take_off(self._gate)
+        back[CHARGE] += pace.landing(self._gate)
+        hover_out, hover_home = None, 0.0
+        if agent.start is not None:
+            hover = pace.hover(agent.ready_at)
+            hover_out = photo + (hover, 0) + (self._needs(self._links[0]) if self._links else 0)
+            hover_home = hover + self._needs((agent.start, self._gate))[CHARGE] + pace.landing(self._gate)
+        return Ledger(
+            out, self._along, back, hover_out, hover_home, pace.free_items,
+            agent.charge, agent.spare_batteries, agent.spare_charge, pace.swap,
+        )  # fmt: skip
+
+    def _needs(self, pair: Segment, turn: float = 0.0) -> tuple[float, float]:
+        way = self._ways[pair]
+        return (
+            (np.inf, np.inf) if way is None else (self._pace.along(way, turn), self._pace.corner_items(way))
+        )
+
+    def _running_needs(self) -> Floats:
+        needs = [(0.0, 0.0)]
+        for (before, view), link in zip(pairwise(self._views), self._links[1:], strict=True):
+            charge, items = self._needs(link, turn_between(before, view))
+            needs.append((charge + self._pace.photo, items + self._pace.photo_items(before, view)))
+        return np.cumsum(needs, axis=0).T[:, : len(self._views)]
+
+    def _guessed_trips(self) -> Floats:
+        """The charge and the items (2, stops) between the gate and each stop."""
+        offsets = np.reshape(self._places, (-1, 3)) - self._gate
+        metres = self._sky.metres_from_gate(self.agent)[self._order] * (_TAUT if self._hopeful else 1)
+        charge = self._pace.estimate(offsets, np.maximum(metres - lengths(offsets), 0))
+        if self._hopeful:
+            return np.array([_TAUT * charge, np.zeros(len(charge))])
+        return np.array([charge + self._pace.ramp, np.full(len(charge), _GUESSED_CORNERS)])
+
+    def _waypoints(self, piece: Piece, launch: float) -> tuple[Waypoint, ...]:
+        pace, gate, pad = self._pace, self._gate, self.agent.drone.pad
+        start = self.agent.start if piece.airborne else None
+        waypoints = [Waypoint(start, 0.0, launch) if start else Waypoint(pad, launch, launch)]
+
+        def stop_at(position: Vec3, seconds: float) -> None:
+            arrive = waypoints[-1].depart + seconds
+            waypoints.append(Waypoint(position, arrive, arrive + pace.model.corner_stay))
+
+        def last_leg_to(position: Vec3, turn: float = 0.0) -> float:
+            way = self._ways[waypoints[-1].position, position]
+            assert way is not None, "a sortie without a way costs infinitely much, so it is never cut"
+            for before, corner in pairwise(way[:-1]):
+                stop_at(corner, pace.seconds(before, corner))
+            return pace.seconds(way[-2], position, turn)
+
+        if not piece.airborne:
+            stop_at(gate, pace.take_off_seconds(gate))
+        before = None
+        for index, view in zip(
+            self._order[piece.first : piece.end], self._views[piece.first :], strict=False
+        ):
+            seconds = last_leg_to(view.position, turn_between(before, view))
+            arrive, before = waypoints[-1].depart + seconds, view
+            waypoints.append(
+                Waypoint(view.position, arrive, arrive + pace.model.photo_stay, index, view.yaw, view.pitch)
+            )
+        stop_at(gate, last_leg_to(gate))
+        landed = waypoints[-1].depart + pace.landing_seconds(gate)
+        return (*waypoints, Waypoint(pad, landed, landed))
+
+
+def _taken(pieces: list[Piece]) -> int:
+    return pieces[-1].end if pieces else 0

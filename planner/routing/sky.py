@@ -1,0 +1,98 @@
+"""The free space of one problem: checked ways between positions, and distances along the roadmap."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from planner.airspace.roadmap import Roadmap
+from planner.airspace.shapes import lengths
+from planner.routing.problem import Agent
+from planner.search.kernels.graph import Graph
+from planner.search.shortest import distances_from
+from planner.types import Floats, Segment, Vec3, vec3
+
+Way = tuple[Vec3, ...]
+"""A checked path, ends included."""
+
+_MOST_WAYS = 200_000  # remembered
+_DOORS = 12  # roadmap nodes through which a hovering drone might join it
+
+
+class Sky:
+    def __init__(
+        self, roadmap: Roadmap, reserved: Sequence[Segment] = (), wider: "Sky | None" = None
+    ) -> None:
+        """`roadmap` already keeps clear of `reserved`. Ways found in the `wider` sky are tried first."""
+        self.roadmap, self.airspace = roadmap, roadmap.airspace
+        self.reserved, self._wider = tuple(reserved), wider
+        self._gates = {name: len(roadmap.reachable) + slot for slot, name in enumerate(self.airspace.gates)}
+        through = np.ones(len(roadmap.positions), bool)
+        through[list(self._gates.values())] = False
+        sparse = roadmap.graph
+        self.graph = Graph(
+            sparse.indptr.astype(np.int64), sparse.indices.astype(np.int64), sparse.data, through
+        )
+        self._open = roadmap.joined[list(self._gates.values())] & self._columns_clear()
+        self._ways: dict[Segment, Way | None] = {}
+        self._from_gates: dict[str, Floats] = {}
+
+    def without(self, reserved: Sequence[Segment]) -> "Sky":
+        return Sky(self.roadmap.without(reserved, self.airspace.safety.separation), reserved, self)
+
+    def gate(self, agent: Agent) -> Vec3:
+        return self.airspace.gates[agent.drone.name]
+
+    def can_use_pad(self, agent: Agent) -> bool:
+        return bool(self._open[self._gates[agent.drone.name] - len(self.roadmap.reachable)])
+
+    def ways(self, wanted: Iterable[Segment]) -> dict[Segment, Way | None]:
+        """The way between each pair of positions. Ask for many at once: each call has a large fixed cost."""
+        if len(self._ways) > _MOST_WAYS:
+            self._ways = {}
+        pairs, known = list(dict.fromkeys(wanted)), self._ways
+        missing = [pair for pair in pairs if pair not in known]
+        if missing and self._wider is not None:
+            known |= self._still_clear(
+                {pair: way for pair in missing if (way := self._wider._ways.get(pair))}
+            )
+            missing = [pair for pair in missing if pair not in known]
+        if missing:
+            ends = np.array(missing, float)
+            for (a, b), path in zip(missing, self.roadmap.paths(ends[:, 0], ends[:, 1]), strict=True):
+                known[a, b] = (
+                    None if path is None else (a, *map(vec3, path[1:-1]), b) if len(path) > 2 else (a, b)
+                )
+        return {pair: known[pair] for pair in pairs}
+
+    def metres_from_gate(self, agent: Agent) -> Floats:
+        """Along the roadmap to each of its nodes, which is a little more than the taut way."""
+        name = agent.drone.name
+        if name not in self._from_gates:
+            self._from_gates[name] = distances_from(self.graph, self._gates[name])
+        return self._from_gates[name]
+
+    def metres_from(self, position: Vec3) -> Floats:
+        """The same from anywhere, by way of the nearest node in sight."""
+        apart = np.where(self.roadmap.joined, lengths(self.roadmap.positions - position), np.inf)
+        doors = np.argsort(apart, kind="stable")[:_DOORS]
+        in_sight = self.airspace.legs_clear(np.tile(position, (len(doors), 1)), self.roadmap.positions[doors])
+        door = int(doors[np.argmax(in_sight)])
+        metres: Floats = apart[door] + distances_from(self.graph, door)
+        return metres
+
+    def _still_clear(self, ways: dict[Segment, Way]) -> dict[Segment, Way]:
+        if not ways or self._wider is None:
+            return {}
+        legs = np.array([leg for way in ways.values() for leg in pairwise(way)], float)
+        clear = self.airspace.still_clear(legs[:, 0], legs[:, 1], self._wider.airspace)
+        firsts = np.cumsum([0, *(len(way) - 1 for way in ways.values())])[:-1]
+        whole = np.logical_and.reduceat(clear, firsts)
+        return {pair: way for (pair, way), kept in zip(ways.items(), whole, strict=True) if kept}
+
+    def _columns_clear(self) -> np.ndarray:
+        if self._wider is None:
+            return np.ones(len(self._gates), bool)
+        return self.airspace.still_clear(
+            self.airspace.pad_points, self.airspace.gate_points, self._wider.airspace
+        )

@@ -1,0 +1,1 @@
+"""The route search behind plans, re-plans and benchmarks. It knows costs, not drones."""

@@ -1,0 +1,153 @@
+"""One line of search, for one thread: the kernels' memory and the calls into them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.search.kernels import annealing, starts
+from planner.search.kernels import state as layout
+from planner.search.task import Legs, Orders, Vehicle
+from planner.types import Floats, Ints
+
+_TYPICAL = 10_000.0  # whole units in a usual leg: fine enough that rounding decides nothing
+_FORFEIT = 1e4 * _TYPICAL
+_OUT_OF_REACH = 100 * _FORFEIT
+
+
+@dataclass(frozen=True)
+class Ground:
+    """`Legs` in the kernels' form, with the pool's terminals added. Chains share it."""
+
+    stops: int
+    unit: float  # whole units per unit of cost
+    base: float
+    open_space: bool
+    places: layout.Records
+    detour: NDArray[np.float32]
+
+    @classmethod
+    def of(cls, legs: Legs, vehicles: int) -> "Ground":
+        stops = len(legs.positions) - 2 * vehicles
+        usual = legs.known_cost[:stops, 1:3]
+        usual = usual[np.isfinite(usual) & (usual > 0)]
+        unit = _TYPICAL / float(np.float32(np.median(usual))) if len(usual) else _TYPICAL
+        nodes = np.r_[: len(legs.positions), stops + 1, stops + 1]
+        places = np.zeros(len(nodes), layout.PLACE)
+        places["position"] = legs.positions[nodes] * unit
+        places["near"] = places["known"] = layout.NONE
+        known, width = legs.known[nodes], legs.known.shape[1]
+        places["known"][:, :width] = known
+        places["known_cost"][:, :width] = np.where(known < 0, 0, legs.known_cost[nodes] * unit)
+        places["reach"] = places["known_cost"].max(axis=1)
+        if legs.detours is None:
+            return cls(stops, unit, 0.0, True, places, np.zeros((1, 1), np.float32))
+        places["hub"] = legs.detours.hub[nodes]
+        detour = np.minimum(legs.detours.extra.take(nodes, axis=1) * unit, _OUT_OF_REACH, dtype=np.float32)
+        return cls(stops, unit, legs.detours.base * unit, False, places, detour)
+
+
+class Chain:
+    def __init__(
+        self, ground: Ground, vehicles: Sequence[Vehicle], balance: bool, seed: Sequence[int]
+    ) -> None:
+        nodes = len(ground.places)
+        self._ground = ground
+        self._state = layout.State(
+            nodes=np.zeros(nodes, layout.NODE),
+            saved=np.zeros(nodes, layout.NODE),
+            slots=np.zeros(nodes, layout.SLOT),
+            routes=np.zeros(len(vehicles) + 1, layout.ROUTE),
+            work=np.zeros(1, layout.WORK),
+            memo=np.zeros(1 if ground.open_space else nodes * layout.MEMO, np.int64),
+            places=ground.places,
+            detour=ground.detour,
+        )
+        work = self._work = self._state.work[0]
+        work["stops"], work["base"], work["open_space"] = ground.stops, ground.base, ground.open_space
+        work["balance"], work["forfeit"], work["typical"] = balance, _FORFEIT, _TYPICAL
+        work["random"] = int(np.random.SeedSequence([abs(part) for part in seed]).generate_state(1)[0])
+        self._state.routes[-1]["spares"] = -1  # marks the pool
+        self.equip(vehicles)
+
+    @property
+    def score(self) -> float:
+        """Of the best answer so far, in units of cost."""
+        return float(self._work["best_score"]) / self._ground.unit
+
+    def equip(self, vehicles: Sequence[Vehicle]) -> None:
+        """Scores are out of date until routes are loaded again."""
+        for name in layout.VEHICLE_COSTS + layout.VEHICLE_NUMBERS:
+            # Single precision hides the last bits, in which one machine's mathematics differs from another's.
+            values = np.array([getattr(vehicle, name) for vehicle in vehicles], np.float32).astype(float)
+            self._state.routes[name][:-1] = values * (
+                self._ground.unit if name in layout.VEHICLE_COSTS else 1
+            )
+
+    def choose_near(self) -> None:
+        """Completes the shared ground. One chain does it, before any other call."""
+        starts.choose_near(self._state)
+
+    def start_tour(self, first: int) -> None:
+        """Begin on one tour through every stop, which `anneal` then shortens."""
+        tour = np.roll(np.arange(self._ground.stops, dtype=np.int64), -first)
+        starts.walk_nearest(self._state, tour, np.argsort(tour).astype(np.int64))
+        self._work["touring"] = True
+        self._load(tour, np.r_[np.zeros(len(self._state.routes), np.int64), len(tour)], True)
+
+    def split_tour(self, rotations: int) -> None:
+        """Go on from the best way to cut the tour, of those that begin at evenly spaced places."""
+        tour, _ = self._read()
+        self._work["touring"] = False
+        stops, vehicles = len(tour), len(self._state.routes) - 1
+        first_stops = self._ground.places["known"][stops : stops + 2 * vehicles : 2, 0]
+        met = np.argsort(tour)[first_stops]
+        along, counts = np.empty(stops, np.int64), np.empty(vehicles, np.int64)
+        best: tuple[float, Ints, Ints] = (math.inf, tour, tour)
+        for trial in range(rotations):
+            shift = trial * stops // (rotations * max(1, vehicles // 2))
+            turned = np.roll(tour, -shift)
+            turn = np.argsort((met - shift) % stops, kind="stable").astype(np.int64)
+            even = bool(self._work["balance"]) or trial % 2 == 1
+            starts.split(self._state, turned, along, turn, even, counts)
+            owner = np.repeat(np.r_[turn, vehicles], np.r_[counts[turn], stops - counts.sum()])
+            answer = turned[np.argsort(owner, kind="stable")], np.r_[0, np.cumsum(counts), stops]
+            self._load(*answer, False)
+            if self.score < best[0]:
+                best = self.score, *answer
+        self._load(best[1], best[2], True)
+
+    def load(self, orders: Orders, unsettled: bool = False) -> None:
+        """Go on from these routes. If `unsettled`, look for improvements around every stop first."""
+        served = np.array([stop for order in orders for stop in order], np.int64)
+        left = np.ones(self._ground.stops, bool)
+        left[served] = False
+        bounds = np.cumsum([0, *map(len, orders), left.sum()], dtype=np.int64)
+        self._load(np.r_[served, np.flatnonzero(left)], bounds, unsettled)
+
+    def loaded(self) -> tuple[Floats, Floats]:
+        """Straight after `load`: the cost of each vehicle's legs, and when it finishes."""
+        routes = self._state.routes[:-1]
+        return routes["length"] / self._ground.unit, routes["finish"] / self._ground.unit
+
+    def anneal(self, trials: int, temperature: float, softness: float) -> None:
+        """`temperature` and `softness` count usual legs."""
+        annealing.anneal(self._state, trials, temperature * _TYPICAL, softness * _TYPICAL)
+
+    def best(self) -> Orders:
+        stops, bounds = self._read()
+        return [stops[low:high].tolist() for low, high in pairwise(bounds[:-1])]
+
+    def _load(self, stops: Ints, bounds: Ints, unsettled: bool) -> None:
+        starts.load(self._state, stops, bounds, unsettled)
+
+    def _read(self) -> tuple[Ints, Ints]:
+        stops, bounds = (
+            np.empty(self._ground.stops, np.int64),
+            np.empty(len(self._state.routes) + 1, np.int64),
+        )
+        starts.read_best(self._state, stops, bounds)
+        return stops, bounds

@@ -1,0 +1,1 @@
+"""The compiled inner loops of the search. They allocate nothing and release the GIL."""

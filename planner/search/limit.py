@@ -1,0 +1,24 @@
+"""When the search stops, and how far along it is."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Whichever of `seconds` and `trials` runs out first. Each of the two chains makes that many trials."""
+
+    seconds: float | None = None
+    trials: int | None = None
+    interrupted: Callable[[], bool] = lambda: False
+    started: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        if self.seconds is None and self.trials is None:
+            raise ValueError("A search needs a limit in seconds or in trials")
+
+    def used(self, trials: int) -> float:
+        """The share of the limit that is gone once a chain has made this many trials."""
+        spent = ((trials, self.trials), (time.perf_counter() - self.started, self.seconds))
+        return max(used / allowed if allowed > 0 else 1.0 for used, allowed in spent if allowed is not None)
