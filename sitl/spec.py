@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, cast, get_args
+from typing import Literal, get_args
 
 Vec3 = tuple[float, float, float]
 Autopilot = Literal["ardupilot", "px4"]
@@ -43,9 +43,10 @@ def parse_fault(text: str) -> Fault:
         at = math.nan
     if not drone or not 0 <= at < math.inf:
         raise ValueError(f"{text!r} is not a fault: write NAME@SECONDS[:KIND], such as bravo@90:link")
-    if kind and kind not in FAULT_KINDS:
+    kind = kind or "link"
+    if kind not in FAULT_KINDS:
         raise ValueError(f"{kind!r} is not a kind of fault: choose from {', '.join(FAULT_KINDS)}")
-    return Fault(drone, at, cast(FaultKind, kind or "link"))
+    return Fault(drone, at, kind)
 
 
 @dataclass(frozen=True, slots=True)

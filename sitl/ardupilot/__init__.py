@@ -1,0 +1,1 @@
+"""The behaviour of ArduCopter 4.6."""

@@ -1,0 +1,289 @@
+"""ArduCopter: its modes, its commands and how it flies a leg."""
+
+import math
+from dataclasses import replace
+
+from sitl.ardupilot.failsafes import Failsafes
+from sitl.ardupilot.mission import CopterMission
+from sitl.ardupilot.modes import PILOTED, Mode
+from sitl.ardupilot.parameters import parameter_table
+from sitl.spec import Vec3, VehicleSpec
+from sitl.vehicle.autopilot import Autopilot, Behaviour, Command, Identity, result
+from sitl.vehicle.items import Item, on_earth
+from sitl.vehicle.motion import Limits, Pursuit, Track
+from sitl.vehicle.parameters import Parameters
+from sitl.vehicle.port import Message, Port, mav
+from sitl.vehicle.transfers import Manners
+from sitl.vehicle.vectors import at_height, bearing, clamp, level_distance, shortest_turn
+
+MANNERS = Manners(1.0, 8.0, deaf_until=0, legacy_requests=True, exclusive=False, objects_to_repeats=True)
+SPOOL_UP = 3.4  # seconds from the order to take off until leaving the ground
+LAND_DETECTION = 1.7  # seconds from touching down until disarming
+BRAKING = Limits(0, 0, 0, acceleration=7.5, vertical_acceleration=2.5, jerk=5)
+ARM_IN_AUTO, TAKE_OFF_WITHOUT_THROTTLE = 0, 1  # bits of AUTO_OPTIONS
+LEVEL, CLIMB, DESCENT = 1, 2, 3  # the kinds of speed that DO_CHANGE_SPEED sets
+
+
+class Copter(Autopilot):
+    MISSION_MODE, HOLD_MODE, PILOT_MODE = Mode.AUTO, Mode.BRAKE, Mode.LOITER
+    mission: CopterMission
+
+    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port) -> None:
+        super().__init__(spec, origin, port)
+        version = (4, 7, 0) if spec.names_47 else (4, 6, 2)
+        self.identity = Identity(mav.MAV_AUTOPILOT_ARDUPILOTMEGA, version, 64495, 3, {}, MANNERS)
+        settings = {"MAV_SYSID" if spec.names_47 else "SYSID_THISMAV": spec.system_id, **spec.parameters}
+        self.parameters = Parameters(port, parameter_table(spec.names_47), settings, bytewise=False)
+        self.mission = CopterMission(self)
+        self.mode = Mode.STABILIZE
+        self._failsafes = Failsafes(self)
+        self._speeds: dict[int, float] = {}  # forgotten at each change of mode
+        self._throttle_raised = False
+        self._feedback: Message | None = None
+        self.actions: dict[int, Command] = {
+            mav.MAV_CMD_CONDITION_YAW: self._turn,
+            mav.MAV_CMD_DO_CHANGE_SPEED: self._change_speed,
+            mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW: lambda item: self._point(item.param1, item.param2),
+            mav.MAV_CMD_DO_MOUNT_CONTROL: lambda item: self._point(item.param1, item.param3),
+            mav.MAV_CMD_DO_DIGICAM_CONTROL: lambda item: self._shoot(item.x == 1),
+            mav.MAV_CMD_IMAGE_START_CAPTURE: lambda item: self._shoot(item.param3 == 1),
+        }
+        self.commands |= self.actions | {
+            mav.MAV_CMD_DO_SET_MODE: lambda command: result(self.set_mode(int(command.param2))),
+            mav.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda _: result(self.set_mode(Mode.RTL)),
+            mav.MAV_CMD_NAV_LAND: lambda _: result(self.set_mode(Mode.LAND)),
+            mav.MAV_CMD_NAV_LOITER_UNLIM: lambda _: result(self.set_mode(Mode.LOITER)),
+            mav.MAV_CMD_NAV_TAKEOFF: self._guided_take_off,
+            mav.MAV_CMD_MISSION_START: self._start_mission,
+            mav.MAV_CMD_DO_SET_MISSION_CURRENT: lambda command: result(self.set_current(int(command.param1))),
+            mav.MAV_CMD_DO_REPOSITION: self._reposition,
+        }
+
+    def set_mode(self, mode: int) -> bool:
+        if mode == self.mode:
+            return True
+        if mode not in list(Mode) or (self.armed and not self._can_enter(Mode(mode))):
+            self.port.warn(f"Mode change to {mode} failed")
+            return False
+        if self.mode == Mode.AUTO:
+            self.mission.stop()
+            # The mount goes back to following its RC channel, which rests in the middle.
+            self._point((self.parameters["MNT1_PITCH_MIN"] + self.parameters["MNT1_PITCH_MAX"]) / 2, 0)
+        self.port.note(f"mode {Mode(mode).name}")
+        self._speeds = {}
+        self.enter(mode, self._behaviour(Mode(mode)))
+        if mode == Mode.BRAKE and self.airframe.airborne:
+            self.airframe.steer(Pursuit(None, BRAKING))
+        return True
+
+    def _can_enter(self, mode: Mode) -> bool:
+        if mode == Mode.SMART_RTL:
+            return len(self.trail.points) <= self.parameters["SRTL_POINTS"]
+        if mode == Mode.AUTO and not self.airframe.airborne and not self.mission.starts_with_takeoff:
+            self.port.say("Auto: Missing Takeoff Cmd", mav.MAV_SEVERITY_CRITICAL)
+            return False
+        return mode != Mode.AUTO or len(self.mission.items) > 1
+
+    def _behaviour(self, mode: Mode) -> Behaviour:
+        if mode == Mode.AUTO:
+            yield from self.mission.fly()
+        elif self.airframe.airborne and mode == Mode.RTL:
+            yield from self.return_home()
+        elif self.airframe.airborne and mode == Mode.SMART_RTL:
+            yield from self._retrace()
+        elif mode == Mode.LAND:
+            yield from self.stop_and_land()
+
+    def on_heartbeat(self, message: Message) -> None:
+        if message.get_srcSystem() == self.parameters["SYSID_MYGCS"]:
+            self.watchdog.hear()
+
+    def watch(self) -> None:
+        self._failsafes.watch()
+
+    def limits(self) -> Limits:
+        parameters = self.parameters
+        return Limits(
+            self._speeds.get(LEVEL, parameters["WPNAV_SPEED"]),
+            self._speeds.get(CLIMB, parameters["WPNAV_SPEED_UP"]),
+            self._speeds.get(DESCENT, parameters["WPNAV_SPEED_DN"]),
+            parameters["WPNAV_ACCEL"],
+            parameters["WPNAV_ACCEL_Z"],
+            parameters["WPNAV_JERK"],
+        )
+
+    def landing_rate(self) -> float:
+        if self.airframe.height < self.parameters["LAND_ALT_LOW"]:
+            return self.parameters["LAND_SPEED"]
+        return self.parameters["LAND_SPEED_HIGH"] or self.parameters["WPNAV_SPEED_DN"]
+
+    def trail_accuracy(self) -> float:
+        return max(self.parameters["SRTL_ACCURACY"], 0.1)
+
+    def disarm_delay(self, has_flown: bool) -> float:
+        return LAND_DETECTION if has_flown else self.parameters["DISARM_DELAY"]
+
+    def refusal_to_arm(self) -> str | None:
+        allowed = self.mode == Mode.AUTO and self.parameters.bit("AUTO_OPTIONS", ARM_IN_AUTO)
+        if self.mode not in (*PILOTED, Mode.GUIDED) and not allowed:
+            return f"Arm: {Mode(self.mode).name} mode not armable"
+        return "PreArm: Battery failsafe" if self._failsafes.battery_is("LOW") else None
+
+    def arm(self) -> None:
+        super().arm()
+        self.mission.write_home()
+        if self.mode == Mode.AUTO:
+            self.behaviour = self.mission.fly()
+
+    def disarm(self) -> None:
+        super().disarm()
+        self._throttle_raised = False
+        self.behaviour = iter(())
+        self.mission.stop()
+        self.mission.reset()
+
+    def base_mode(self) -> int:
+        return 81 if self.mode in (Mode.STABILIZE, Mode.ALT_HOLD, Mode.LAND) else 89
+
+    def report_photo(self) -> None:
+        """The angles are the vehicle's, not the gimbal's."""
+        position = self.airframe.position
+        latitude, longitude, altitude = self.coordinates(position)
+        self._feedback = mav.MAVLink_camera_feedback_message(
+            round(self.port.now * 1e6), 0, 0, self.photos % 65536, latitude, longitude, altitude,
+            position[2] - self.home[2], 0, 0, self.airframe.yaw, 0, mav.CAMERA_FEEDBACK_PHOTO,
+        )  # fmt: skip
+        self.port.send(self._feedback)
+
+    def last_photo(self, message_id: int) -> Message | None:
+        if message_id != mav.MAVLINK_MSG_ID_CAMERA_FEEDBACK:
+            return None
+        return self._feedback or mav.MAVLink_camera_feedback_message(*[0] * 13)
+
+    @property
+    def destination(self) -> Vec3:
+        motion = self.airframe.motion
+        return motion.target if isinstance(motion, Track) else self.airframe.position
+
+    def take_off(self, z: float) -> Behaviour:
+        if not self.airframe.airborne:
+            unaided = self.parameters.bit("AUTO_OPTIONS", TAKE_OFF_WITHOUT_THROTTLE)
+            while not (self.armed and (self._throttle_raised or unaided)):
+                yield
+            yield from self.wait(SPOOL_UP)
+            self.airframe.steer(Track(self.airframe.state, self.limits()))
+        self.phase = mav.MAV_LANDED_STATE_TAKEOFF
+        here = self.airframe.position
+        yield from self.fly_to(at_height(here, max(z, here[2], self.airframe.ground + 1)))
+        self.phase = mav.MAV_LANDED_STATE_IN_AIR
+
+    def fly_to(self, target: Vec3, *, through: bool = False, returning: bool = False) -> Behaviour:
+        """With `through`, it ends within the waypoint radius, for the next leg to round the corner."""
+        airframe, parameters = self.airframe, self.parameters
+        while not airframe.airborne:
+            yield
+        yaw_behaviour = parameters["WP_YAW_BEHAVIOR"]
+        if yaw_behaviour and not (returning and yaw_behaviour == 2):
+            moving = level_distance(self.destination, target) > 0.5
+            heading = bearing(self.destination, target) if moving else airframe.yaw
+            airframe.turn_to(heading, parameters["ATC_SLEW_YAW"])
+        limits = self._leg_limits(returning)
+        track = airframe.motion if isinstance(airframe.motion, Track) else Track(airframe.state, limits)
+        track.extend(target, limits)
+        airframe.steer(track)
+        while not track.finished:
+            yield
+            if self._leg_limits(returning) != limits:  # a new speed applies to the leg being flown
+                limits = self._leg_limits(returning)
+                track = Track(airframe.state, limits)
+                track.extend(target, limits)
+                airframe.steer(track)
+            if (
+                through
+                and track.slowing
+                and math.dist(airframe.position, target) <= parameters["WPNAV_RADIUS"]
+            ):
+                return
+
+    def _leg_limits(self, returning: bool) -> Limits:
+        limits = self.limits()
+        return replace(limits, speed=self.parameters["RTL_SPEED"] or limits.speed) if returning else limits
+
+    def return_home(self) -> Behaviour:
+        parameters, home = self.parameters, self.home
+        here = Track(self.airframe.state, self.limits()).target
+        lowest = max(here[2] - home[2] + parameters["RTL_CLIMB_MIN"], 0.3)
+        height = max(parameters["RTL_ALT"], lowest)
+        if parameters["RTL_CONE_SLOPE"] >= 0.5:
+            height = min(height, max(level_distance(here, home) * parameters["RTL_CONE_SLOPE"], lowest))
+        yield from self.fly_to(at_height(here, home[2] + height), returning=True)
+        yield from self.fly_to(at_height(home, home[2] + height), returning=True)
+        yield from self.wait(parameters["RTL_LOIT_TIME"])
+        yield from self._finish_return()
+
+    def _retrace(self) -> Behaviour:
+        for point in reversed(self.trail.points[1:]):
+            yield from self.fly_to(point, through=True, returning=True)
+        yield from self.fly_to(at_height(self.home, self.home[2] + 2), returning=True)
+        yield from self._finish_return()
+
+    def _finish_return(self) -> Behaviour:
+        if height := self.parameters["RTL_ALT_FINAL"]:
+            yield from self.fly_to(at_height(self.home, self.home[2] + height), returning=True)
+        else:
+            yield from self.descend(self.home)
+
+    def _start_mission(self, command: Item) -> int:
+        if command.param1 or command.param2:
+            return result(False, mav.MAV_RESULT_DENIED)
+        started = self.set_mode(Mode.AUTO)
+        self._throttle_raised = started and self.armed
+        return result(started)
+
+    def _guided_take_off(self, command: Item) -> int:
+        possible = self.mode == Mode.GUIDED and self.armed and not self.airframe.airborne and command.z > 0
+        if possible:
+            self._throttle_raised = True
+            self.behaviour = self.take_off(self.home[2] + command.z)
+        return result(possible)
+
+    def _reposition(self, command: Item) -> int:
+        may_change_mode = int(command.param2) & mav.MAV_DO_REPOSITION_FLAGS_CHANGE_MODE
+        placed = on_earth(command) and (command.x or command.y) and math.isfinite(command.z)
+        if not placed or not (self.mode == Mode.GUIDED or may_change_mode):
+            return result(False, mav.MAV_RESULT_DENIED)
+        self.set_mode(Mode.GUIDED)
+        self.brake()
+        self.stalled = False
+        self.behaviour = self.fly_to(self.locate(command))  # the command's speed and yaw are ignored
+        return result(True)
+
+    def _turn(self, item: Item) -> int:
+        angle, rate, direction, relative = item.params
+        turn = shortest_turn(self.airframe.yaw, angle)
+        if relative:
+            turn = math.copysign(angle, direction)
+        elif direction * turn < 0:
+            turn += math.copysign(360, direction)
+        fastest = self.parameters["ATC_SLEW_YAW"]
+        self.airframe.turn_by(turn, min(rate, fastest) if rate > 0 else fastest)
+        return result(True)
+
+    def _change_speed(self, item: Item) -> int:
+        if item.param2 > 0:
+            self._speeds[int(item.param1) or LEVEL] = item.param2
+        return result(item.param2 > 0)
+
+    def _point(self, pitch: float, yaw: float) -> int:
+        parameters = self.parameters
+        possible = bool(parameters["MNT1_TYPE"]) and math.isfinite(pitch + yaw)
+        if possible:
+            pitch = clamp(pitch, parameters["MNT1_PITCH_MIN"], parameters["MNT1_PITCH_MAX"])
+            self.airframe.gimbal_target = (pitch, shortest_turn(0, yaw))
+        return result(possible)
+
+    def _shoot(self, wanted: bool) -> int:
+        possible = wanted and bool(self.parameters["CAM1_TYPE"])
+        if possible:
+            self.take_photo()
+        return result(possible)

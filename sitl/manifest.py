@@ -1,0 +1,33 @@
+"""The file that describes a running fleet, to its own processes and to any that joins it."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import NamedTuple
+
+from sitl.spec import Fault, FleetSpec, Radio, VehicleSpec
+
+MANIFEST = "simulation.json"
+
+
+class Manifest(NamedTuple):
+    spec: FleetSpec  # with every link filled in
+    state: Path  # of the `SharedState`
+
+
+def write_manifest(manifest: Manifest) -> None:
+    fields = {"spec": asdict(manifest.spec), "state": manifest.state}
+    (manifest.spec.out / MANIFEST).write_text(json.dumps(fields, default=str, indent=1), encoding="utf-8")
+
+
+def read_manifest(folder: Path) -> Manifest:
+    fields = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+    spec = fields["spec"]
+    spec |= {
+        "origin": tuple(spec["origin"]),
+        "vehicles": tuple(VehicleSpec(**each | {"pad": tuple(each["pad"])}) for each in spec["vehicles"]),
+        "faults": tuple(Fault(**each) for each in spec["faults"]),
+        "radio": spec["radio"] and Radio(**spec["radio"]),
+        "out": folder,
+    }
+    return Manifest(FleetSpec(**spec), Path(fields["state"]))

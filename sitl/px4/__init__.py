@@ -1,0 +1,1 @@
+"""The behaviour of PX4 1.16 on a multicopter."""

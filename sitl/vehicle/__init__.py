@@ -1,0 +1,1 @@
+"""What every simulated vehicle has, whichever autopilot it carries."""

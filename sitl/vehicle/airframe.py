@@ -1,0 +1,94 @@
+"""The true state of one aircraft: where it is, where its camera points and what its battery holds."""
+
+import math
+from typing import NamedTuple
+
+from sitl.spec import Vec3, VehicleSpec
+from sitl.vehicle.battery import Battery
+from sitl.vehicle.motion import STEP, Fall, Motion, State
+from sitl.vehicle.vectors import at_height, clamp, shortest_turn
+
+GIMBAL_RATE = 60.0  # degrees/s
+
+
+class Pose(NamedTuple):
+    position: Vec3
+    yaw: float  # of the camera, degrees
+    pitch: float
+
+
+class Airframe:
+    """The ground is level with the pad, and there is nothing else to hit."""
+
+    def __init__(self, spec: VehicleSpec) -> None:
+        self.state = State(spec.pad)
+        self.ground = spec.pad[2]
+        self.battery = Battery(spec.endurance)
+        self.motion: Motion | None = None  # None on the ground
+        self.yaw = 0.0
+        self.turn_left = 0.0  # degrees, clockwise
+        self._turn_rate = 0.0
+        self.gimbal = (0.0, 0.0)  # pitch, and yaw from the nose
+        self.gimbal_target = (0.0, 0.0)
+        self.wrecked = False
+        self.exposures: list[Pose] = []  # not yet written down
+        self.misfires = 0  # how many of the next exposures fail
+
+    @property
+    def position(self) -> Vec3:
+        return self.state.position
+
+    @property
+    def height(self) -> float:
+        return self.state.position[2] - self.ground
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(*self.state.velocity)
+
+    @property
+    def airborne(self) -> bool:
+        return self.motion is not None
+
+    @property
+    def falling(self) -> bool:
+        return isinstance(self.motion, Fall)
+
+    @property
+    def pose(self) -> Pose:
+        return Pose(self.position, (self.yaw + self.gimbal[1]) % 360, self.gimbal[0])
+
+    def steer(self, motion: Motion) -> None:
+        if not self.falling:
+            self.motion = motion
+
+    def turn_by(self, degrees: float, rate: float) -> None:
+        self.turn_left, self._turn_rate = degrees, abs(rate)
+
+    def turn_to(self, yaw: float, rate: float) -> None:
+        self.turn_by(shortest_turn(self.yaw, yaw), rate)
+
+    def expose(self) -> bool:
+        if self.misfires:
+            self.misfires -= 1
+            return False
+        self.exposures.append(self.pose)
+        return True
+
+    def step(self) -> None:
+        if self.gimbal != self.gimbal_target:
+            (pitch, yaw), (to_pitch, to_yaw), most = self.gimbal, self.gimbal_target, GIMBAL_RATE * STEP
+            self.gimbal = (clamp(to_pitch, pitch - most, pitch + most), clamp(to_yaw, yaw - most, yaw + most))
+        if self.motion is None:
+            return
+        self.motion.advance(self.state)
+        turn = clamp(self.turn_left, -self._turn_rate * STEP, self._turn_rate * STEP)
+        self.yaw = (self.yaw + turn) % 360
+        self.turn_left -= turn
+        self.battery.use(STEP)
+        if self.battery.charge == 0:
+            self.steer(Fall())
+        if self.height < 0 and self.state.velocity[2] < 0:
+            self.wrecked = self.falling
+            self.state = State(at_height(self.position, self.ground))
+            self.motion, self.turn_left = None, 0.0

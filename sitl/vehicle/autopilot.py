@@ -1,0 +1,233 @@
+"""What the two autopilots have in common. A mode is a generator that runs once per step."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import ClassVar, NamedTuple
+
+from sitl.geodesy import SiteFrame
+from sitl.spec import Vec3, VehicleSpec
+from sitl.vehicle.airframe import Airframe
+from sitl.vehicle.battery import Battery
+from sitl.vehicle.items import ABSOLUTE_FRAMES, Fence, Item, checked_fence_item
+from sitl.vehicle.motion import Fall, Limits, Pursuit
+from sitl.vehicle.parameters import Parameters
+from sitl.vehicle.port import Message, Port, mav
+from sitl.vehicle.trail import Trail
+from sitl.vehicle.transfers import Manners, PlainStore, Store
+from sitl.vehicle.vectors import at_height
+from sitl.vehicle.watchdog import Watchdog
+
+Behaviour = Iterator[None]
+Command = Callable[[Item], int]  # returns a MAV_RESULT
+
+FORCE = 21196  # the arming command's second parameter, to disarm in the air
+IDLE_WALL = 3.0  # wall seconds that a station always has between arming and starting
+
+
+class Identity(NamedTuple):
+    autopilot: int  # MAV_AUTOPILOT
+    version: tuple[int, int, int]
+    capabilities: int
+    cells: int  # of the battery
+    streams: dict[str, float]  # seconds between the messages that are sent unasked
+    manners: Manners
+
+
+class MissionStore(Store):
+    @abstractmethod
+    def set_current(self, seq: int) -> bool: ...
+
+    @abstractmethod
+    def progress(self) -> Message:
+        """MISSION_CURRENT."""
+
+
+class FenceStore(PlainStore):
+    def __init__(self, frame: SiteFrame) -> None:
+        super().__init__(70, checked_fence_item)
+        self._frame = frame
+        self.shape = Fence([], frame)
+        self.on_change: Callable[[], None] = lambda: None
+
+    def commit(self, items: list[Item], current: int | None) -> None:
+        self.items, self.shape = items, Fence(items, self._frame)
+        self.on_change()
+
+
+class Autopilot(ABC):
+    MISSION_MODE: ClassVar[int]
+    HOLD_MODE: ClassVar[int]
+    PILOT_MODE: ClassVar[int]
+
+    identity: Identity
+    parameters: Parameters
+    mission: MissionStore
+    mode: int  # the heartbeat's custom mode
+
+    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port) -> None:
+        self.spec, self.port = spec, port
+        self.frame = SiteFrame(origin)
+        self.airframe = Airframe(spec)
+        self.watchdog = Watchdog(port)
+        self.fence = FenceStore(self.frame)
+        self.home = spec.pad
+        self.trail = Trail(spec.pad, 1.0)
+        self.armed = False
+        self.phase: int = mav.MAV_LANDED_STATE_IN_AIR  # while airborne
+        self.stalled = False  # the mode stands still until it is changed
+        self.photos = 0
+        self.behaviour: Behaviour = iter(())
+        self._grounded_since = 0.0
+        self._has_flown = False
+        self.commands: dict[int, Command] = {
+            mav.MAV_CMD_COMPONENT_ARM_DISARM: self._arm_or_disarm,
+            mav.MAV_CMD_RUN_PREARM_CHECKS: lambda _: result(
+                not self.armed, mav.MAV_RESULT_TEMPORARILY_REJECTED
+            ),
+        }
+
+    @abstractmethod
+    def set_mode(self, mode: int) -> bool: ...
+
+    @abstractmethod
+    def on_heartbeat(self, message: Message) -> None: ...
+
+    @abstractmethod
+    def watch(self) -> None:
+        """Run the failsafes."""
+
+    @abstractmethod
+    def limits(self) -> Limits: ...
+
+    @abstractmethod
+    def landing_rate(self) -> float:
+        """Metres per second at the present height."""
+
+    @abstractmethod
+    def disarm_delay(self, has_flown: bool) -> float:
+        """Seconds on the ground before the motors stop; 0 is never."""
+
+    @abstractmethod
+    def refusal_to_arm(self) -> str | None: ...
+
+    @abstractmethod
+    def base_mode(self) -> int:
+        """The heartbeat's flags, apart from arming."""
+
+    @abstractmethod
+    def report_photo(self) -> None: ...
+
+    def last_photo(self, message_id: int) -> Message | None:
+        """The report of the last photo, if this autopilot repeats it on request."""
+        return None
+
+    def step(self) -> None:
+        if not self.stalled:
+            next(self.behaviour, None)
+        self.airframe.step()
+        if self.airframe.airborne:
+            self._has_flown, self._grounded_since = True, self.port.now
+            self.trail.visit(self.airframe.position)
+        elif self.armed and (delay := self.disarm_delay(self._has_flown)) > 0:
+            delay = delay if self._has_flown else self.port.patience(delay, IDLE_WALL)
+            if self.port.now - self._grounded_since > delay:
+                self.disarm()
+
+    def enter(self, mode: int, behaviour: Behaviour) -> None:
+        self.mode, self.behaviour = mode, behaviour
+        self.stalled = False
+        self.phase = mav.MAV_LANDED_STATE_IN_AIR
+        self.airframe.turn_left = 0.0
+        self.brake()
+
+    def arm(self) -> None:
+        self.armed, self._has_flown, self._grounded_since = True, False, self.port.now
+        self.home = self.airframe.position
+        self.trail = Trail(self.home, self.trail_accuracy())
+        self.port.say("Arming motors")
+
+    def disarm(self) -> None:
+        self.armed = False
+        if self.airframe.airborne:
+            self.airframe.steer(Fall())
+        self.port.say("Disarming motors")
+
+    def set_current(self, seq: int) -> bool:
+        accepted = seq >= 0 and self.mission.set_current(seq)
+        self.port.note(f"item {seq} {'selected' if accepted else 'refused'}")
+        self.port.send(self.mission.progress())
+        return accepted
+
+    def trail_accuracy(self) -> float:
+        return 0.5
+
+    def swap_battery(self) -> None:
+        if not self.armed and not self.airframe.airborne:
+            self.airframe.battery = Battery(self.spec.endurance)
+            self.port.note("battery swapped")
+
+    def take_photo(self) -> None:
+        if self.airframe.expose():
+            self.photos += 1
+            self.report_photo()
+        else:
+            self.port.note("the camera misfired")
+
+    def locate(self, item: Item) -> Vec3:
+        """An item's place in the site frame."""
+        altitude = item.z if item.frame in ABSOLUTE_FRAMES else item.z + self.home[2] + self.frame.altitude
+        return self.frame.to_site(item.x / 1e7, item.y / 1e7, altitude)
+
+    def coordinates(self, point: Vec3) -> tuple[int, int, float]:
+        """Degrees × 10⁷ twice, and metres above sea level."""
+        latitude, longitude, altitude = self.frame.to_geodetic(point)
+        return round(latitude * 1e7), round(longitude * 1e7), altitude
+
+    def brake(self) -> None:
+        if self.airframe.airborne:
+            self.airframe.steer(Pursuit(None, self.limits()))
+
+    def wait(self, seconds: float) -> Behaviour:
+        end = self.port.now + seconds
+        while self.port.now < end - 1e-6:
+            yield
+
+    def descend(self, over: Vec3) -> Behaviour:
+        """Straight down to the ground."""
+        self.phase = mav.MAV_LANDED_STATE_LANDING
+        limits = self.limits()
+        while self.airframe.airborne:
+            below = at_height(over, self.airframe.position[2] - 10)
+            self.airframe.steer(Pursuit(below, replace(limits, descent=max(self.landing_rate(), 0.1))))
+            yield
+
+    def stop_and_land(self) -> Behaviour:
+        while math.hypot(*self.airframe.state.velocity[:2]) > 0.2:
+            yield
+        yield from self.descend(self.airframe.position)
+
+    def _arm_or_disarm(self, command: Item) -> int:
+        if command.param1 == 0:
+            if self.airframe.airborne and command.param2 != FORCE:
+                return result(False)
+            if self.armed:
+                self.disarm()
+        elif not self.armed:
+            if refusal := self.refusal_to_arm():
+                self.port.say(refusal, mav.MAV_SEVERITY_CRITICAL)
+                return result(False)
+            self.arm()
+        return result(True)
+
+
+def result(accepted: bool, otherwise: int = mav.MAV_RESULT_FAILED) -> int:
+    return int(mav.MAV_RESULT_ACCEPTED if accepted else otherwise)
+
+
+def quaternion(yaw: float, pitch: float) -> list[float]:
+    """Of a turn and then a tilt, in degrees, in MAVLink's north-east-down frame."""
+    half_yaw, half_pitch = math.radians(yaw) / 2, math.radians(pitch) / 2
+    cy, sy, cp, sp = math.cos(half_yaw), math.sin(half_yaw), math.cos(half_pitch), math.sin(half_pitch)
+    return [cy * cp, -sy * sp, cy * sp, sy * cp]

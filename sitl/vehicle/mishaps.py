@@ -1,0 +1,66 @@
+"""The injected faults that happen on board. Those of the link are in `sitl.outages`."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sitl.spec import Fault, FaultKind
+from sitl.vehicle.autopilot import Autopilot, Behaviour
+from sitl.vehicle.motion import Track
+from sitl.vehicle.transfers import Transfers
+from sitl.vehicle.vectors import at_height
+
+PILOT_HOVERS = 30.0  # seconds
+PILOT_SPEED = 3.0  # m/s
+IN_MISSION_ONLY = ("pilot", "pilot-lands", "stall")
+
+
+class Mishaps:
+    def __init__(self, faults: Iterable[Fault], autopilot: Autopilot, transfers: Transfers) -> None:
+        self._pending = list(faults)
+        self._autopilot, self._transfers = autopilot, transfers
+
+    def strike(self, since_launch: float) -> None:
+        """Start what is due. A pilot or a stall waits until the vehicle is flying a mission."""
+        pilot = self._autopilot
+        for fault in [fault for fault in self._pending if fault.at <= since_launch]:
+            flying = pilot.airframe.height > 1 and pilot.mode == pilot.MISSION_MODE
+            if flying or fault.kind not in IN_MISSION_ONLY:
+                self._pending.remove(fault)
+                pilot.port.note(f"fault: {fault.kind}")
+                self._start(fault.kind)
+
+    def _start(self, kind: FaultKind) -> None:
+        pilot = self._autopilot
+        match kind:
+            case "crash":
+                pilot.airframe.wrecked = True
+            case "battery":
+                pilot.airframe.battery.fail()
+            case "photo":
+                pilot.airframe.misfires += 1
+            case "upload":
+                self._transfers.failures += 1
+            case "stall":
+                pilot.brake()
+                pilot.stalled = True
+            case "pilot" | "pilot-lands":
+                pilot.set_mode(pilot.PILOT_MODE)
+                pilot.behaviour = self._hand_back() if kind == "pilot" else self._fly_home()
+
+    def _hand_back(self) -> Behaviour:
+        yield from self._autopilot.wait(PILOT_HOVERS)
+        self._autopilot.set_mode(self._autopilot.HOLD_MODE)
+
+    def _fly_home(self) -> Behaviour:
+        """The simulator knows no obstacles, so its pilot goes back the way that the vehicle came."""
+        pilot, airframe = self._autopilot, self._autopilot.airframe
+        yield from pilot.wait(PILOT_HOVERS)
+        limits = replace(pilot.limits(), speed=PILOT_SPEED, jerk=10)
+        track = Track(airframe.state, limits)
+        airframe.steer(track)
+        for point in reversed([at_height(pilot.home, pilot.home[2] + 1), *pilot.trail.points[1:]]):
+            track.extend(point, limits)
+            while math.dist(airframe.position, point) > 0.3:
+                yield
+        yield from pilot.descend(pilot.home)
