@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Kind = Literal["launch", "hold", "resume", "recall", "swapped", "down", "rejoin"]
+
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """`launch` starts the job; `recall` takes one drone or, with none named, all.
+    """`launch` starts the job, and later clears a drone that has landed to take off again.
+    It and `recall` take one drone or, with none named, all.
 
     `swapped` confirms a fresh battery and a clear pad, `down` that a lost drone is on the ground,
     and `rejoin` that Covey may use a drone again after a pilot, a recall or a fault took it out.
     """
 
-    kind: Literal["launch", "hold", "resume", "recall", "swapped", "down", "rejoin"]
+    kind: Kind
     drone: str | None = None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from planner.mission import Mission
+from planner.routing.problem import Method, Objective
 from planner.sortie import Sortie
 from planner.survey import Survey
 from planner.types import Vec3
@@ -36,7 +37,8 @@ class Plan:
     sorties: tuple[Sortie, ...]  # scheduled; in time order per drone
     recoveries: tuple[Recovery, ...] = ()  # empty unless the mission is robust
     close_passes: tuple[ClosePass, ...] = ()
-    method: str = "fast"
+    method: Method = "fast"
+    objective: Objective = "longest"
     notes: tuple[str, ...] = ()  # what the operator should know, such as "not proven optimal"
     fingerprint: str = ""  # of the inputs
 

@@ -12,7 +12,7 @@ from planner.sortie import Sortie
 from planner.types import Segment, Vec3
 
 Phase = Literal[
-    "on pad", "needs battery", "uploading", "launching", "flying", "giving way", "held", "evading",
+    "on pad", "needs battery", "ready", "uploading", "launching", "flying", "giving way", "held", "evading",
     "re-planning", "pilot", "failsafe", "lost", "down", "done",
 ]  # fmt: skip
 Level = Literal["info", "warning", "alarm"]

@@ -1,0 +1,57 @@
+"""Flies seeded fault histories against the supervisor, without sockets.
+
+python benchmarks/fault_histories.py [--count 1000] [--first 0] [--show SEED]
+"""
+
+import argparse
+import sys
+from collections import Counter
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from gcs.record.entries import Event
+from tests.support.histories import history, violations
+
+
+def show(seed):
+    world, faults = history(seed)
+    found = violations(world, faults)
+    for entry in world.entries:
+        if isinstance(entry, Event):
+            print(f"{entry.time:7.1f}  {entry.text}")
+    print(faults, world.outcome, found, sep="\n")
+    return bool(found)
+
+
+def survey(seeds):
+    kinds, failed, outcomes = Counter(), 0, []
+    for seed in seeds:
+        world, faults = history(seed)
+        try:
+            found = violations(world, faults)
+        except Exception as error:
+            found = [repr(error)]
+        kinds.update(kind for _, kind, _ in faults)
+        outcomes.append(world.outcome)
+        if found:
+            failed += 1
+            print(f"seed {seed}: {', '.join(found)}; faults {faults}", flush=True)
+    print(f"{len(seeds) - failed} of {len(seeds)} histories hold. Faults: {dict(sorted(kinds.items()))}")
+    print(
+        f"least clearance {min(o.clearance for o in outcomes):.2f} m, "
+        f"least separation {min(o.separation for o in outcomes):.2f} m, "
+        f"lowest battery {min(o.battery for o in outcomes):.0%}, {sum(o.solves for o in outcomes)} re-plans"
+    )
+    return bool(failed)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--show", type=int, metavar="SEED", help="print one history's events")
+    arguments = parser.parse_args()
+    if arguments.show is not None:
+        sys.exit(show(arguments.show))
+    sys.exit(survey(range(arguments.first, arguments.first + arguments.count)))

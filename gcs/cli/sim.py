@@ -1,0 +1,33 @@
+"""`covey sim`."""
+
+import argparse
+import time
+from contextlib import suppress
+
+from gcs.cli.terminal import faults, output_folder
+from gcs.runtime.simulation import fleet_spec, running
+from planner.inputs.mission_file import load_mission
+from planner.mission import Drone
+from sitl.fleet import SimulatedFleet
+from sitl.spec import Radio
+
+_MEAN_SPEED = 0.4  # m/s with a stop for every photo, to turn a range into a battery life
+
+
+def run(arguments: argparse.Namespace) -> int:
+    mission = load_mission(arguments.mission)
+    folder = arguments.out or output_folder(arguments) / "sim"
+    endurances = {drone.name: _endurance(drone) for drone in mission.fleet}
+    radio, speedup = Radio() if arguments.radio else None, arguments.speedup or 1.0
+    spec = fleet_spec(mission, endurances, folder, speedup, faults(arguments), radio, standalone=True)
+    with running(SimulatedFleet(spec)) as fleet, suppress(KeyboardInterrupt):
+        for drone in fleet.spec.vehicles:
+            print(f"{drone.name}: {drone.autopilot}, system {drone.system_id}, {drone.link}")
+        print(f"Point a ground station at those links. Ctrl-C stops the fleet; truth.csv is in {folder}.")
+        while fleet.running:
+            time.sleep(0.5)
+    return 0
+
+
+def _endurance(drone: Drone) -> float:
+    return drone.endurance or drone.battery("length") / _MEAN_SPEED

@@ -1,0 +1,224 @@
+"""One flight from connecting to the report. The screens and the headless console both drive this."""
+
+import queue
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mavlink_io.preflight.checks import apply_fixes, run_preflight
+
+from gcs.orders import Order
+from gcs.output.earlier_flight import set_aside
+from gcs.output.remaining import write_remaining
+from gcs.output_folder import write_report
+from gcs.record.entries import Cleared, Entry, Opened
+from gcs.record.journal import JOURNAL, Journal, read_journal
+from gcs.runtime.control_loop import ControlLoop, Inbox
+from gcs.runtime.ground_crew import GroundCrew
+from gcs.runtime.simulation import fleet_spec, running
+from gcs.supervisor.supervisor import Supervisor
+from mavlink_io.errors import LinkError
+from mavlink_io.fleet_link import FleetLink
+from mavlink_io.preflight.result import Preflight
+from planner.errors import CoveyError, InputError
+from planner.job import Job
+from planner.reserve.charge import endurance
+from planner.types import Progress, quiet
+from sitl.firmware.fleet import FirmwareFleet
+from sitl.fleet import SimulatedFleet
+from sitl.spec import Fault, Radio
+
+_CONNECT_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class FlightOptions:
+    simulated: bool = False
+    firmware: bool = False  # simulate with real autopilot binaries
+    speedup: float = 1.0
+    faults: tuple[Fault, ...] = ()
+    resume: bool = False
+    radio: Radio | None = None
+
+
+class Flight:
+    """`connect`, `preflight`, `apply_fixes` and `close` block. The rest never does, from any thread."""
+
+    def __init__(self, job: Job, folder: Path, options: FlightOptions) -> None:
+        self.plan, self.structure, self.folder, self.options = job.plan, job.structure, folder, options
+        self._remaining_mission: Path | None = None
+        self.now: Callable[[], float] = lambda: 0.0
+        self._job = job
+        self._entries: list[Entry] = []
+        self._taken = 0
+        self._inbox: Inbox = queue.SimpleQueue()
+        self._stack = ExitStack()
+        self._supervisor: Supervisor | None = None
+        self._loop: ControlLoop | None = None
+        self._crew: GroundCrew | None = None
+        self._preflight: Preflight | None = None
+
+    @property
+    def in_progress(self) -> bool:
+        return self._supervisor is not None and self._supervisor.started
+
+    @property
+    def finished(self) -> bool:
+        failed = self._loop is not None and self._loop.failure is not None
+        return failed or (self._supervisor is not None and self._supervisor.finished)
+
+    @property
+    def airborne(self) -> list[str]:
+        return self._supervisor.airborne if self._supervisor else []
+
+    def connect(self, progress: Progress = quiet) -> None:
+        earlier = self._earlier_entries()
+        endpoints, clock = self._start_simulation(progress) if self.options.simulated else self._real_links()
+        options, mission = self.options, self.plan.mission
+        offset = _time_since_start(earlier, options.speedup) - clock() if earlier else 0.0
+        self.now = lambda: clock() + offset
+        journal = Journal(self.folder)
+        self._stack.callback(journal.close)
+        opened = Opened(self.now(), time.time(), options.simulated)
+        journal.append([opened])
+        self._entries += [*earlier, opened]
+
+        link = FleetLink(mission, endpoints, self._inbox.put, self.now, self.folder, options.speedup)
+        self._link = self._stack.enter_context(link)
+        vehicles = {drone.name: link.vehicle(drone.name) for drone in mission.fleet}
+        self._supervisor = Supervisor(self.plan, self._job.airspace, self.now(), earlier)
+        self._loop = ControlLoop(
+            self._job,
+            self._supervisor,
+            self._inbox,
+            vehicles,
+            journal,
+            self.now,
+            options.speedup,
+            self._publish,
+        )
+        self._stack.callback(self._loop.close)
+        if not self.in_progress:
+            self._wait_for_heartbeats(progress)
+        elif options.simulated:
+            self.order(Order("resume"))
+
+    def preflight(self) -> Preflight:
+        self._preflight = run_preflight(self._link, self.plan, self._job.airspace)
+        return self._preflight
+
+    def apply_fixes(self) -> Preflight:
+        """Set the parameters that the last preflight offered, and check again."""
+        if self._preflight is not None:
+            apply_fixes(self._link, self._preflight)
+        return self.preflight()
+
+    def order(self, order: Order) -> None:
+        if order.kind == "launch" and not self.in_progress:
+            if self._preflight is None or not self._preflight.passed:
+                raise CoveyError("Preflight has not passed, so nothing is launched.")
+            for drone, failsafe in self._preflight.failsafes.items():
+                self._inbox.put(Cleared(self.now(), drone, failsafe))
+        self._inbox.put(order)
+
+    def take_entries(self) -> list[Entry]:
+        """What was journalled since the last call."""
+        entries = self._entries[self._taken :]
+        self._taken += len(entries)
+        return entries
+
+    def quit_consequences(self) -> str:
+        airborne = ", ".join(self.airborne)
+        if not airborne:
+            return "Every drone is on the ground. `covey fly --resume` goes on with the job."
+        if self.options.simulated:
+            return f"The simulation stops with {airborne} in the air."
+        return (
+            f"In the air: {airborne}. A drone on a sortie flies it to the end and lands on its pad, with "
+            "only the timetable to keep it from the others. A drone that is held hovers until its link-loss "
+            "failsafe acts. `covey fly --resume` picks them up again."
+        )
+
+    def outcome(self) -> str:
+        """After `close`."""
+        total = len(self.plan.survey.viewpoints)
+        taken = total - len(self._supervisor.remaining) if self._supervisor else 0
+        rest = (
+            f" The rest is a mission of its own: {self._remaining_mission}" if self._remaining_mission else ""
+        )
+        stopped = f"\n{self.quit_consequences()}" if self.airborne else ""
+        return f"{taken:,} of {total:,} photos taken.{rest}{stopped}"
+
+    def close(self) -> int:
+        """Stop, and write the reports. Returns the exit code: 0 if every photo was taken, else 1."""
+        self._stack.close()
+        if self._supervisor is None or not self._supervisor.started:
+            return 1
+        remaining = self._supervisor.remaining
+        try:
+            self._remaining_mission = write_remaining(self.folder, self.plan, remaining)
+            write_report(self.folder, self._job, self._entries)
+        except OSError as error:
+            cure = "Free some space, then run `covey fly --resume` to write it from the journal."
+            raise InputError(
+                self.folder, "", f"the report cannot be written ({error.strerror})", cure
+            ) from error
+        return 1 if remaining else 0
+
+    def _publish(self, entries: list[Entry]) -> None:
+        self._entries += entries
+        if self._crew is not None:
+            self._crew.attend(self.now(), entries)
+
+    def _earlier_entries(self) -> list[Entry]:
+        if not self.options.resume:
+            set_aside(self.folder)
+            return []
+        entries = read_journal(self.folder)
+        if any(isinstance(entry, Opened) and entry.simulated != self.options.simulated for entry in entries):
+            kind, cure = ("a real", "Leave out") if self.options.simulated else ("a simulated", "Add")
+            raise InputError(self.folder / JOURNAL, "", f"this is {kind} flight", f"{cure} --sim.")
+        return entries
+
+    def _real_links(self) -> tuple[Mapping[str, str], Callable[[], float]]:
+        mission, endpoints = self.plan.mission, {}
+        for index, drone in enumerate(mission.fleet):
+            if drone.link is None:
+                cure = "Add one, such as udpin://127.0.0.1:14540, or fly with --sim."
+                raise mission.error(f"fleet.{index}", f"{drone.name} has no `link`", cure)
+            endpoints[drone.name] = drone.link
+        origin, speedup = time.monotonic(), self.options.speedup
+        return endpoints, lambda: speedup * (time.monotonic() - origin)
+
+    def _start_simulation(self, progress: Progress) -> tuple[Mapping[str, str], Callable[[], float]]:
+        options, mission = self.options, self.plan.mission
+        progress("Starting the simulated fleet")
+        endurances = {drone.name: endurance(self.plan, drone) for drone in mission.fleet}
+        spec = fleet_spec(mission, endurances, self.folder, options.speedup, options.faults, options.radio)
+        fleet: FirmwareFleet | SimulatedFleet
+        if options.firmware:
+            fleet = self._stack.enter_context(running(FirmwareFleet(spec)))
+        else:
+            left_running = SimulatedFleet.join(self.folder) if options.resume else None
+            fleet = self._stack.enter_context(running(left_running or SimulatedFleet(spec)))
+        self.options = replace(options, speedup=fleet.spec.speedup)
+        self._crew = GroundCrew(mission.planning.swap_time, fleet.swap_battery, self.order)
+        return fleet.endpoints, fleet.clock
+
+    def _wait_for_heartbeats(self, progress: Progress) -> None:
+        """A drone that stays silent is left for preflight to name."""
+        deadline = time.monotonic() + _CONNECT_SECONDS
+        for drone in self.plan.mission.fleet:
+            while time.monotonic() < deadline:
+                progress(f"Waiting for {drone.name}")
+                with suppress(LinkError):
+                    self._link.vehicle(drone.name).wait_connected(1)
+                    break
+
+
+def _time_since_start(earlier: list[Entry], speedup: float) -> float:
+    """Where the journal's clock stands now."""
+    opened = next(entry for entry in reversed(earlier) if isinstance(entry, Opened))
+    return max(earlier[-1].time, opened.time + speedup * (time.time() - opened.utc))

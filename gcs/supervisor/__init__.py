@@ -1,0 +1,1 @@
+"""The flight supervisor, a pure state machine: inputs in, commands and journal entries out."""

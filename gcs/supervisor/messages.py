@@ -1,0 +1,93 @@
+"""What goes into the supervisor, and the commands that come out."""
+
+from dataclasses import dataclass
+
+from gcs.orders import Order
+from gcs.record.entries import Cleared
+from mavlink_io.reports import Report
+from planner.reserve.replan import Replan, Situation
+from planner.sortie import Sortie
+from planner.types import Vec3
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """Upload, read back and set the index."""
+
+    drone: str
+    sortie: Sortie
+
+
+@dataclass(frozen=True, eq=False)
+class Launch:
+    drone: str
+
+
+@dataclass(frozen=True, eq=False)
+class Hold:
+    drone: str
+
+
+@dataclass(frozen=True, eq=False)
+class Resume:
+    drone: str
+
+
+@dataclass(frozen=True, eq=False)
+class GoTo:
+    drone: str
+    position: Vec3
+
+
+Instruction = Load | Launch | Hold | Resume | GoTo
+"""Answered by `Completed`. A drone has one at a time."""
+
+
+@dataclass(frozen=True)
+class Cancel:
+    """Abort the drone's instruction."""
+
+    drone: str
+
+
+@dataclass(frozen=True)
+class AskLastExposure:
+    drone: str
+
+
+@dataclass(frozen=True)
+class SetHeartbeats:
+    """Without our heartbeats a drone that still hears us runs its link-loss failsafe, at a known time."""
+
+    drone: str
+    on: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Solve:
+    """Answered by `Solved`."""
+
+    situation: Situation
+
+
+Command = Instruction | Cancel | AskLastExposure | SetHeartbeats | Solve
+
+
+@dataclass(frozen=True)
+class Completed:
+    instruction: Instruction
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Solved:
+    request: Solve
+    answer: Replan | str  # or why there is none
+
+
+@dataclass(frozen=True)
+class Tick:
+    time: float
+
+
+Input = Report | Cleared | Order | Completed | Solved | Tick

@@ -1,0 +1,178 @@
+"""Asks for new routes when something has changed, and hands them out."""
+
+from gcs.report.phrases import clock, count
+from gcs.supervisor import custody
+from gcs.supervisor.aircraft import Aircraft
+from gcs.supervisor.fleet import Fleet, seconds_left
+from gcs.supervisor.halt import Halt
+from gcs.supervisor.messages import Solve, Solved
+from planner.reserve.charge import hover_cost, visiting_orders
+from planner.reserve.replan import Replan, Situation
+from planner.routing.problem import Agent, Problem
+from planner.sortie import Sortie
+from planner.traffic.interlock import Interlock
+
+_UPLOAD_SECONDS = 20.0
+_MISHAPS_TO_ABANDON = 4
+_RETRY_SECONDS = 15.0
+
+
+class Replanner:
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self._halt: Halt | None = None
+        self._request: Solve | None = None
+        self._asked_at_change = 0
+        self._kept: dict[str, Sortie] = {}
+        self._set_aside: set[int] = set()  # viewpoints that the last answer could not place
+        self._retry_at: float | None = None
+        self._failures = 0
+
+    @property
+    def idle(self) -> bool:
+        return not self._fleet.replan_wanted and self._fleet.review_at is None and self._retry_at is None
+
+    def on_tick(self) -> None:
+        fleet = self._fleet
+        self._review()
+        if not fleet.replan_wanted:
+            return
+        if fleet.halting:
+            self._halt = self._halt or Halt(fleet)
+            if not self._halt.settle():
+                return
+        if self._request is None and not self._abandon_hopeless():
+            self._request, self._asked_at_change = Solve(self._situation()), fleet.changes
+            fleet.outbox.append(self._request)
+
+    def on_solved(self, solved: Solved) -> None:
+        fleet, self._request = self._fleet, None
+        if self._asked_at_change != fleet.changes:
+            return
+        if isinstance(solved.answer, str):
+            self._on_failure(solved.answer)
+            return
+        before = {craft.name: set(_viewpoints(craft.queue)) for craft in fleet}
+        self._hand_out(solved.answer)
+        self._announce(solved.answer, before)
+        fleet.replan_wanted = fleet.halting = False
+        self._halt, self._failures, fleet.slip = None, 0, 0.0
+
+    def _on_failure(self, why: str) -> None:
+        fleet = self._fleet
+        self._failures += 1
+        fleet.say("alarm", f"Re-planning failed: {why}")
+        if self._failures >= 2:  # the way home is a far simpler problem; after that, the failsafes
+            for craft in fleet:
+                craft.retired = True
+                craft.mishaps += self._failures - 2
+
+    def _review(self) -> None:
+        fleet = self._fleet
+        if self._retry_at is not None and fleet.now >= self._retry_at:
+            moving = any(craft.flown_by_us and craft.queue for craft in fleet)
+            if not moving:
+                self._retry_at = None
+                fleet.want_replan(halt=any(craft.flown_by_us for craft in fleet))
+        if fleet.review_at is not None and fleet.now >= fleet.review_at:
+            fleet.review_at = None
+            planned = {index for craft in fleet for index in _viewpoints(craft.queue)}
+            if set(fleet.photos.todo) - planned - self._set_aside:
+                fleet.want_replan(halt=False)
+
+    def _abandon_hopeless(self) -> bool:
+        fleet = self._fleet
+        hopeless = [c for c in fleet if c.flown_by_us and c.held and c.mishaps >= _MISHAPS_TO_ABANDON]
+        for craft in hopeless:
+            why = f"Covey cannot bring {craft.name} home. Take it over by radio, or its failsafe will act."
+            custody.give_up(fleet, craft, "abandoned", why)
+        return bool(hopeless)
+
+    def _situation(self) -> Situation:
+        fleet = self._fleet
+        ours = [craft for craft in fleet if craft.custody == "ours"]
+        self._kept = {
+            craft.name: craft.in_hand
+            for craft in ours
+            if craft.aloft and craft.in_hand is not None and (craft.landing or not fleet.halting)
+        }
+        promised = set(_viewpoints(list(self._kept.values())))
+        todo = [index for index in fleet.photos.todo if index not in promised]
+        workers = [craft for craft in ours if not craft.retired]
+        problem = Problem(
+            tuple(map(self._agent, workers)),
+            tuple(todo),
+            fleet.plan.objective,
+            fleet.reserved,
+            self._seed_orders([craft.name for craft in workers], set(todo)),
+        )
+        homing = [craft for craft in ours if craft.retired and craft.aloft and craft.name not in self._kept]
+        return Situation(problem, tuple(map(self._agent, homing)))
+
+    def _agent(self, craft: Aircraft) -> Agent:
+        fleet, gauge, planning = self._fleet, craft.gauge, self._fleet.mission.planning
+        fresh, share = gauge.fresh_charge_in(1 - planning.reserve), gauge.level - planning.reserve
+        start, ready_at = None, 0.0
+        if craft.awaits_swap:
+            charge, ready_at = fresh, planning.swap_time
+        elif kept := self._kept.get(craft.name):
+            charge = gauge.charge_in(share - fleet.battery_needed(craft))
+            ready_at = gauge.pace * seconds_left(kept, craft.leg_in_hand)
+        elif craft.aloft:
+            charge = gauge.charge_in(share) - hover_cost(fleet.mission, craft.drone, _UPLOAD_SECONDS)
+            start = craft.position
+        else:
+            charge = gauge.charge_in(share)
+        return Agent(craft.drone, start, charge, craft.spare_batteries, fresh, ready_at)
+
+    def _seed_orders(self, workers: list[str], todo: set[int]) -> dict[str, list[int]]:
+        """After one loss, the plan's proven recovery; otherwise what each was going to do."""
+        fleet, plan = self._fleet, self._fleet.plan
+        own, absent = visiting_orders(plan.sorties), fleet.aircraft.keys() - set(workers)
+        sources = [{name: _viewpoints(fleet.aircraft[name].queue) for name in workers}, own]
+        for recovery in plan.recoveries:
+            if absent == {recovery.lost}:
+                sources = [own, {name: list(share) for name, share in recovery.takeover.items()}]
+        orders: dict[str, list[int]] = {name: [] for name in workers}
+        for source in sources:
+            for name in workers:
+                mine = [index for index in source.get(name, []) if index in todo]
+                orders[name] += mine
+                todo = todo.difference(mine)
+        return orders
+
+    def _hand_out(self, replan: Replan) -> None:
+        fleet, routes = self._fleet, replan.routes
+        if fleet.halting:
+            fleet.interlock = Interlock(fleet.mission.safety, replan.wander)
+        for craft in fleet:
+            kept = self._kept.get(craft.name)
+            sorties = [sortie for sortie in routes.sorties if sortie.drone == craft.name]
+            fleet.assign(craft, sorties, kept if kept is craft.in_hand else None)
+            if craft.in_hand is not None and craft.in_hand.airborne and kept is None:
+                fleet.interlock.enter(craft.in_hand)
+        self._set_aside = {*routes.blocked, *routes.unserved}
+        self._retry_at = fleet.now + _RETRY_SECONDS if replan.untangling else None
+
+    def _announce(self, replan: Replan, before: dict[str, set[int]]) -> None:
+        fleet, routes = self._fleet, replan.routes
+        gains = {craft.name: len(set(_viewpoints(craft.queue)) - before[craft.name]) for craft in fleet}
+        parts = [f"{name} takes over {count(gain, 'photo')}" for name, gain in gains.items() if gain]
+        if routes.blocked:
+            parts.append(f"{count(len(routes.blocked), 'photo')} must wait for free airspace")
+        if routes.sorties:
+            finish = max(sortie.landing for sortie in routes.sorties)
+            parts.append(f"the last lands in {clock(finish)}")
+        if parts:
+            fleet.say("info", f"Re-planned: {'; '.join(parts)}.")
+        for note in routes.notes:
+            fleet.say("info", note)
+        if routes.unserved and any(not craft.retired and craft.custody == "ours" for craft in fleet):
+            fleet.say("warning", f"The charge left does not reach {count(len(routes.unserved), 'photo')}.")
+        for name in routes.stranded:
+            text = f"{name} has no clear way home and hovers. If a lost drone is down, confirm it."
+            fleet.say("alarm", text, fleet.aircraft[name])
+
+
+def _viewpoints(sorties: list[Sortie]) -> list[int]:
+    return [index for sortie in sorties for index in sortie.viewpoints]

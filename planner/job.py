@@ -1,0 +1,125 @@
+"""The planner from end to end: mission, structure, viewpoints, routes, schedule, reserve."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from planner.airspace.airspace import Airspace
+from planner.airspace.roadmap import Roadmap
+from planner.errors import InfeasibleError
+from planner.final_check import check_legs, check_plan
+from planner.fingerprint import fingerprint
+from planner.first_routes import first_routes
+from planner.mission import Mission
+from planner.models.placement import load_structure
+from planner.plan import Plan
+from planner.reserve.proof import prove_reserve
+from planner.reserve.replan import Replan, Situation, Solver, replan
+from planner.routing.problem import Budget, Method, Objective
+from planner.routing.router import Router
+from planner.structure import Structure
+from planner.survey import Survey
+from planner.traffic.close_passes import find_close_passes
+from planner.types import Floats, Progress, quiet
+from planner.viewpoints.clusters import cluster
+from planner.viewpoints.selection import make_survey
+
+_REPLAN_BUDGETS = {"fast": Budget(seconds=0.6), "paper": Budget(seconds=3)}
+
+
+@dataclass(frozen=True)
+class PlanOptions:
+    method: Method = "fast"
+    objective: Objective = "longest"
+    budget: Budget = field(default_factory=Budget)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A plan, with what it takes to check its legs and to make new ones in flight."""
+
+    plan: Plan
+    structure: Structure
+    airspace: Airspace
+    router: Router
+
+    def replan(self, situation: Situation, budget: Budget | None = None) -> Replan:
+        """By the plan's own method, and checked. Drones hover meanwhile, so the default budget is short."""
+        plan, reserved = self.plan, situation.problem.reserved
+        solve = _solver(self.router, plan.method, lambda: plan.clusters, robust=False, progress=quiet)
+        answer = replan(self.router, situation, budget or _REPLAN_BUDGETS[plan.method], solve)
+        check_legs(answer.routes.sorties, self.airspace.without(reserved, plan.mission.safety.separation))
+        return answer
+
+
+def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Progress = quiet) -> Job:
+    options = options or PlanOptions()
+    inputs = fingerprint(mission)
+    progress("Reading the model")
+    structure = load_structure(mission)
+    airspace = Airspace(mission, structure)
+    survey, roadmap = make_survey(mission, structure, airspace, progress)
+    if not survey.viewpoints:
+        raise InfeasibleError(_nothing_to_fly(survey))
+    router = Router(mission, survey.viewpoints, roadmap)
+    router.warm_up(progress)
+    with ThreadPoolExecutor(1) as background:  # scikit-learn takes a second to import
+        clusters = background.submit(_clusters, mission, survey, options.budget.seed)
+        solve = _solver(router, options.method, clusters.result, mission.robust, progress)
+        routes = first_routes(router, len(survey.viewpoints), solve, options.objective, options.budget)
+    plan = Plan(
+        mission,
+        survey,
+        clusters.result(),
+        routes.sorties,
+        close_passes=find_close_passes(routes.sorties, mission.safety.separation),
+        method=options.method,
+        objective=options.objective,
+        notes=structure.notes + routes.notes,
+        fingerprint=inputs,
+    )
+    if mission.robust:
+        progress("Proving the reserve")
+        plan = replace(plan, recoveries=prove_reserve(mission, survey.viewpoints, router, plan.sorties))
+    check_plan(plan, airspace)
+    return Job(plan, structure, airspace, router)
+
+
+def reopen_job(plan: Plan, structure: Structure, progress: Progress = quiet) -> Job:
+    """Make a stored plan ready to fly. Its legs are checked again: the file may have been changed."""
+    progress("Checking the stored plan")
+    airspace = Airspace(plan.mission, structure)
+    check_plan(plan, airspace)
+    router = Router(plan.mission, plan.survey.viewpoints, Roadmap(airspace, _positions(plan.survey)))
+    router.warm_up(progress)
+    return Job(plan, structure, airspace, router)
+
+
+def _positions(survey: Survey) -> Floats:
+    return np.array([viewpoint.position for viewpoint in survey.viewpoints])
+
+
+def _clusters(mission: Mission, survey: Survey, seed: int) -> tuple[int, ...]:
+    return tuple(cluster(_positions(survey), mission.planning.clusters, seed).tolist())
+
+
+def _solver(
+    router: Router, method: Method, clusters: Callable[[], tuple[int, ...]], robust: bool, progress: Progress
+) -> Solver:
+    if method == "fast":
+        return partial(router.solve, progress=progress)
+    from planner.paper.method import solve_paper  # PuLP is slow to import
+
+    progress("Solving the integer programme")
+    return partial(solve_paper, router, clusters=clusters(), robust=robust)
+
+
+def _nothing_to_fly(survey: Survey) -> str:
+    reasons = "; ".join(dict.fromkeys(left_out.reason for left_out in survey.left_out))
+    why = f" ({len(survey.left_out)} left out: {reasons})" if reasons else ""
+    return (
+        f"No viewpoint can be flown{why}. Check `region`, `distance` and `clearance`, and the model's size."
+    )

@@ -1,0 +1,130 @@
+"""Proves that the job survives the loss of any one drone, whenever it happens.
+
+The recovery is one that always applies: each survivor hovers, takes a new mission, flies home, waits
+on the ground until the lost drone's route is free, finishes its own work, and then flies its share of
+*all* the lost drone's viewpoints. A later loss only leaves fewer of them. The survivors are charged for
+the interruption at its worst place, and the shares are cut into real, checked sorties on what is left.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from planner.errors import InfeasibleError
+from planner.flight_model import flight_model, leg_seconds
+from planner.mission import Drone, Mission
+from planner.plan import Recovery
+from planner.reserve.charge import (
+    after,
+    charges_left,
+    fresh_agent,
+    hover_cost,
+    in_words,
+    total_charge,
+    visiting_orders,
+)
+from planner.reserve.takeover import share_out
+from planner.routing.problem import Agent, Budget, Problem, Routes
+from planner.routing.router import Router
+from planner.sortie import Sortie
+from planner.survey import Viewpoint
+
+_HALT_SECONDS = 25.0  # to stop, move aside and solve
+_GIVE_WAY_SECONDS = 30.0  # per battery
+_ITEM_SECONDS = 0.2  # up and back down a 57,600-baud radio
+_DETOUR = 1.25  # the way home may bend round the lost drone's route
+_SEARCH = Budget(iterations=2000)
+
+
+def prove_reserve(
+    mission: Mission, viewpoints: Sequence[Viewpoint], router: Router, sorties: Sequence[Sortie]
+) -> tuple[Recovery, ...]:
+    """One recovery per drone that has work. Raises `InfeasibleError`, with what is lacking, if one fails."""
+    if len(mission.fleet) < 2:
+        raise InfeasibleError("One drone cannot survive its own loss. Add a drone, or set `robust: false`.")
+    spare = [_spare(mission, viewpoints, router, drone, sorties) for drone in mission.fleet]
+    recoveries = []
+    for lost, order in visiting_orders(sorties).items():
+        survivors = [agent for agent in spare if agent.drone.name != lost]
+        routes = _take_over(router, survivors, order)
+        if routes.unserved or any(agent.charge < 0 for agent in survivors):
+            raise InfeasibleError(_what_is_lacking(mission, router, lost, survivors, order))
+        takeover = {name: tuple(share) for name, share in visiting_orders(routes.sorties).items()}
+        margin = min(total_charge(after(router, agent, routes.sorties)) for agent in survivors)
+        recoveries.append(Recovery(lost, takeover, margin))
+    return tuple(recoveries)
+
+
+def _take_over(router: Router, survivors: Sequence[Agent], order: Sequence[int]) -> Routes:
+    routes = share_out(router, survivors, order)
+    if not routes.unserved:
+        return routes
+    seed = visiting_orders(routes.sorties)
+    return router.solve(Problem(tuple(survivors), tuple(order), "total", seed_orders=seed), _SEARCH)
+
+
+def _spare(
+    mission: Mission, viewpoints: Sequence[Viewpoint], router: Router, drone: Drone, sorties: Sequence[Sortie]
+) -> Agent:
+    """What the drone has left for others' work after its own and the worst interruption."""
+    own = [sortie for sortie in sorties if sortie.drone == drone.name]
+    fresh = fresh_agent(mission, drone)
+    agent, give_way = after(router, fresh, own), hover_cost(mission, drone, _GIVE_WAY_SECONDS)
+    agent = replace(agent, charge=agent.charge - give_way, spare_charge=agent.spare_charge - give_way)
+    if not own:
+        return agent
+    model = flight_model(drone)
+    per_waypoint = model.photo_items + model.yaw_items + model.pitch_items
+    items = min(drone.item_capacity, per_waypoint * max(len(sortie.waypoints) for sortie in own))
+    hover = mission.safety.link_timeout + _HALT_SECONDS + items * _ITEM_SECONDS
+    round_trip = _worst_round_trip(viewpoints, router, fresh, visiting_orders(own)[drone.name])
+    interruption = hover_cost(mission, drone, hover) + _DETOUR * round_trip
+    *earlier, last = charges_left(router, fresh, own)
+    # Work pushed off a battery that cannot absorb the interruption needs a trip of its own.
+    pushed_off = interruption + round_trip
+    charge = agent.charge - (pushed_off if any(left < interruption for left in earlier) else interruption)
+    if charge < 0 and agent.spare_batteries:
+        debt = pushed_off if min([*earlier, last]) < interruption else 0
+        return replace(agent, charge=agent.spare_charge - debt, spare_batteries=agent.spare_batteries - 1)
+    return replace(agent, charge=charge)
+
+
+def _worst_round_trip(
+    viewpoints: Sequence[Viewpoint], router: Router, agent: Agent, order: Sequence[int]
+) -> float:
+    """The dearest sortie to one of these viewpoints, of those that look dearest in a straight line."""
+    model, name = flight_model(agent.drone), agent.drone.name
+    offsets = np.array([viewpoints[index].position for index in order]) - agent.drone.pad
+    seconds = [leg_seconds(model, float(np.hypot(x, y)), -z) for x, y, z in offsets]
+    gate = len(viewpoints) + router.mission.fleet.index(agent.drone)
+    metres = router.distances(np.array([gate]), np.array(order))[0]
+    suspects = {order[index] for index in (*np.argsort(seconds)[-2:], *np.argsort(metres)[-2:])}
+    trips = (router.follow(Problem((agent,), (index,)), {name: [index]}) for index in suspects)
+    return max(sum(map(router.cost, trip.sorties)) for trip in trips)
+
+
+def _what_is_lacking(
+    mission: Mission, router: Router, lost: str, survivors: Sequence[Agent], order: Sequence[int]
+) -> str:
+    problem = f"The job would not survive the loss of {lost}"
+    otherwise = "add a drone, inspect less, or set `robust: false` under `planning`"
+    for extra in range(1, 100):
+        richer = [_with_batteries(agent, extra) for agent in survivors]
+        if all(agent.charge >= 0 for agent in richer) and not share_out(router, richer, order).unserved:
+            have = in_words(mission, sum(map(total_charge, survivors)))
+            return (
+                f"{problem}: after their own work and an interruption the others have {have} left, too "
+                f"little for its {len(order)} photos. Give each drone {extra} more "
+                f"{'battery' if extra == 1 else 'batteries'}, or {otherwise}."
+            )
+    return (
+        f"{problem}: no battery of the others lasts for an interruption or reaches all its viewpoints. "
+        f"Use longer-lasting batteries, move the pads nearer, {otherwise}."
+    )
+
+
+def _with_batteries(agent: Agent, extra: int) -> Agent:
+    if agent.charge < 0:  # the first of them pays the debt
+        agent, extra = replace(agent, charge=agent.spare_charge + agent.charge), extra - 1
+    return replace(agent, spare_batteries=agent.spare_batteries + extra)

@@ -1,0 +1,83 @@
+"""New routes for the fleet as it stands."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from planner.reserve.charge import after, visiting_orders
+from planner.reserve.takeover import share_out
+from planner.routing.problem import Agent, Budget, Problem, Routes
+from planner.routing.router import Router
+from planner.sortie import Sortie
+from planner.traffic.schedule import GridlockError, schedule
+from planner.traffic.track import WANDER
+from planner.types import Segment
+
+Solver = Callable[[Problem, Budget], Routes]
+
+
+@dataclass(frozen=True)
+class Situation:
+    problem: Problem
+    homing: tuple[Agent, ...] = ()  # in the air, and to be given no work
+
+
+@dataclass(frozen=True)
+class Replan:
+    routes: Routes  # scheduled, with times from now
+    wander: float = WANDER  # for the interlock that flies them
+    untangling: bool = False  # the routes only lead home: ask again once they are flown
+
+
+def replan(router: Router, situation: Situation, budget: Budget, solve: Solver) -> Replan:
+    problem, safety = situation.problem, router.mission.safety
+    work = solve(problem, budget) if problem.agents else Routes((), unserved=problem.todo)
+    if work.blocked and not _leaves_enough(router, problem, work):
+        work = _wait_if_better(router, problem, work)
+    home = _go_home(router, situation.homing, problem.reserved)
+    routes = replace(work, sorties=work.sorties + home.sorties, stranded=work.stranded + home.stranded)
+    hovering = [agent for agent in (*problem.agents, *situation.homing) if agent.start is not None]
+    if not routes.stranded:
+        for wander in (WANDER, 0.0):
+            try:
+                return Replan(replace(routes, sorties=schedule(routes.sorties, safety, wander)), wander)
+            except GridlockError:
+                continue
+    return Replan(_untangle(router, hovering, problem), wander=0.0, untangling=True)
+
+
+def _go_home(router: Router, agents: Sequence[Agent], reserved: tuple[Segment, ...]) -> Routes:
+    hovering = tuple(agent for agent in agents if agent.start is not None)
+    return router.follow(Problem(hovering, (), reserved=reserved), {}) if hovering else Routes(())
+
+
+def _leaves_enough(router: Router, problem: Problem, work: Routes) -> bool:
+    """Whether the blocked viewpoints can still be flown after this work, once their space is free."""
+    seeded = [viewpoint for order in problem.seed_orders.values() for viewpoint in order]
+    blocked = set(work.blocked)
+    order = [viewpoint for viewpoint in dict.fromkeys([*seeded, *work.blocked]) if viewpoint in blocked]
+    agents = [after(router, agent, work.sorties) for agent in problem.agents]
+    return not work.unserved and not share_out(router, agents, order).unserved
+
+
+def _wait_if_better(router: Router, problem: Problem, work: Routes) -> Routes:
+    """Fall back on the proven recovery, if it still holds: land, and do everything once the sky is free."""
+    home = _go_home(router, problem.agents, problem.reserved)
+    landed = tuple(after(router, agent, home.sorties) for agent in problem.agents)
+    later = router.follow(Problem(landed, problem.todo), problem.seed_orders)
+    if sum(map(len, visiting_orders(later.sorties).values())) < len(problem.todo):
+        return work
+    return replace(home, blocked=problem.todo, notes=("Landing to save charge until the sky is free.",))
+
+
+def _untangle(router: Router, hovering: Sequence[Agent], problem: Problem) -> Routes:
+    """Send each drone home round the places where the others hover. Work resumes from the ground."""
+    sorties: list[Sortie] = []
+    stranded: list[str] = []
+    for agent in hovering:
+        others = tuple((other.start, other.start) for other in hovering if other.start and other is not agent)
+        home = _go_home(router, [agent], problem.reserved + others)
+        sorties += home.sorties
+        stranded += home.stranded
+    timed = schedule(sorties, router.mission.safety, wander=0.0)
+    note = "The drones are in each other's way, so they land before going on."
+    return Routes(timed, blocked=problem.todo, stranded=tuple(stranded), notes=(note,))

@@ -1,0 +1,104 @@
+"""Grants each drone its next leg only if that keeps separation and cannot end in deadlock.
+
+Claims never overlap, whatever the speeds. Against deadlock it follows the banker's algorithm: a
+*refuge* is a step whose claim lies on nobody's remaining route, and a move is granted only if
+afterwards the drones can reach refuges one by one. From there each can finish alone. Reaching a
+refuge never hinders another drone, so the greedy test is exact, and some move is always granted.
+"""
+
+from collections.abc import Mapping
+
+from planner.mission import Safety
+from planner.sortie import Sortie
+from planner.traffic.track import WANDER, Track, horizon
+
+
+class Interlock:
+    def __init__(self, safety: Safety, wander: float = WANDER) -> None:
+        self._radius = safety.separation + wander - 1e-3
+        self._horizon = horizon(safety)
+        self._sorties: dict[str, Sortie] = {}
+        self._tracks: dict[str, Track] = {}
+        self._touched: dict[str, dict[str, list[int]]] = {}
+        self._steps: dict[str, int] = {}  # of the drones in the air
+
+    def step(self, drone: str) -> int:
+        """The last leg granted: 0 before the first."""
+        return self._steps.get(drone, 0)
+
+    def enter(self, sortie: Sortie) -> None:
+        """Make this the drone's route. From the ground it claims nothing until its first leg is granted."""
+        drone = sortie.drone
+        if self._sorties.get(drone) is sortie:
+            return
+        self.leave(drone)
+        track = Track.of(sortie, self._horizon)
+        self._touched[drone] = {}
+        for other, other_track in self._tracks.items():
+            ours, theirs = track.near(other_track, self._radius)
+            if len(ours):
+                self._touched[drone][other] = track.touched(ours, theirs)
+                self._touched[other][drone] = other_track.touched(theirs, ours)
+        self._sorties[drone], self._tracks[drone] = sortie, track
+        if sortie.airborne:
+            self._steps[drone] = 0
+
+    def leave(self, drone: str) -> None:
+        for table in (self._sorties, self._tracks, self._steps, self._touched, *self._touched.values()):
+            table.pop(drone, None)
+
+    def is_safe(self) -> bool:
+        """Whether every drone can finish. Only entering airborne sorties can make this false."""
+        return self._can_finish(dict(self._steps))
+
+    def advance(self, drone: str, leg: int) -> bool:
+        """Grant the legs up to this one, as far as is safe, and say whether that is all of them."""
+        while (step := self.step(drone) + 1) <= leg:
+            steps = {**self._steps, drone: step}
+            if self._blocked(drone, step, steps):
+                return False
+            # A launch brings a new route in, which can take refuges from the others.
+            harmless = drone in self._steps and self._is_refuge(drone, step, steps)
+            if not harmless and not self._can_finish(steps):
+                return False
+            self._steps[drone] = step
+        return True
+
+    def crosses_traffic(self, drone: str) -> bool:
+        """Whether the drone's route comes near what any drone in the air has still to fly."""
+        return any(
+            bits >> self._steps[other]
+            for other, by_step in self._touched[drone].items()
+            if other in self._steps
+            for bits in by_step
+        )
+
+    def _blocked(self, drone: str, step: int, steps: Mapping[str, int]) -> bool:
+        return any(
+            other in steps and by_step[step] & self._tracks[other].claim(steps[other])
+            for other, by_step in self._touched[drone].items()
+        )
+
+    def _is_refuge(self, drone: str, step: int, steps: Mapping[str, int]) -> bool:
+        return not any(
+            other in steps and by_step[step] >> steps[other]
+            for other, by_step in self._touched[drone].items()
+        )
+
+    def _can_finish(self, steps: dict[str, int]) -> bool:
+        exposed = list(steps)
+        while exposed:
+            still_exposed = [drone for drone in exposed if not self._take_refuge(drone, steps)]
+            if len(still_exposed) == len(exposed):
+                return False
+            exposed = still_exposed
+        return True
+
+    def _take_refuge(self, drone: str, steps: dict[str, int]) -> bool:
+        step = steps[drone]
+        while not self._is_refuge(drone, step, steps):  # the landing always is one
+            if self._blocked(drone, step, steps):
+                return False
+            step += 1
+        steps[drone] = step
+        return True

@@ -1,0 +1,59 @@
+"""A sortie as the interlock sees it: legs, and how far ahead each one claims."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.mission import Safety
+from planner.sortie import Sortie
+from planner.traffic.segments import legs_to, near_pairs
+from planner.types import Floats, Ints
+
+WANDER = 1.0  # metres added to `separation` between two moving drones
+_EVASION_SECONDS = 14.0  # to stop a drone and move it out of a silent one's way
+_FASTEST_PACE = 1.3
+
+
+def horizon(safety: Safety) -> float:
+    """Seconds of route claimed ahead, so that a drone which falls silent meets nobody before they can act."""
+    return _FASTEST_PACE * (safety.link_timeout + _EVASION_SECONDS)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Leg k ends at waypoint k. While on it, the drone claims legs k to `reach[k]`."""
+
+    legs: Floats  # (n, 2, 3)
+    reach: list[int]
+    shared: Ints  # the legs outside the drone's own pad column, which no other route enters
+
+    @classmethod
+    def of(cls, sortie: Sortie, seconds_ahead: float) -> "Track":
+        waits = np.cumsum([waypoint.wait for waypoint in sortie.waypoints])
+        departures = np.array([waypoint.depart for waypoint in sortie.waypoints]) - waits
+        last = len(departures) - 1
+        reach = np.minimum(np.searchsorted(departures, departures + seconds_ahead), last)
+        reach[0] = 0
+        return cls(legs_to(sortie.path), reach.tolist(), np.arange(0 if sortie.airborne else 2, last))
+
+    def claim(self, step: int) -> int:
+        """The legs claimed at this step, one bit each."""
+        return (1 << self.reach[step] + 1) - (1 << step)
+
+    def near(self, other: "Track", radius: float) -> tuple[Ints, Ints]:
+        """The pairs of legs, ours and the other's, that two drones may not use at once."""
+        i, j = near_pairs(self.legs[self.shared], other.legs[other.shared], radius)
+        return self.shared[i], other.shared[j]
+
+    def touched(self, ours: Ints, theirs: Ints) -> list[int]:
+        """Per step, the other track's legs that our claim comes near, one bit each."""
+        by_leg = [0] * len(self.legs)
+        for leg, other_leg in zip(ours.tolist(), theirs.tolist(), strict=True):
+            by_leg[leg] |= 1 << other_leg
+        by_step = []
+        for step, reach in enumerate(self.reach):
+            bits = 0
+            for leg_bits in by_leg[step : reach + 1]:
+                bits |= leg_bits
+            by_step.append(bits)
+        return by_step

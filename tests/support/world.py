@@ -1,0 +1,238 @@
+"""Flies a supervisor against toy drones, with faults, and audits what really happened."""
+
+import math
+import random
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+from gcs.orders import Order
+from gcs.record.entries import Cleared, Entry, Event
+from gcs.runtime.ground_crew import GroundCrew
+from gcs.supervisor.messages import (
+    AskLastExposure,
+    Cancel,
+    Completed,
+    Load,
+    SetHeartbeats,
+    Solve,
+    Solved,
+    Tick,
+)
+from gcs.supervisor.supervisor import Supervisor
+from planner.routing.problem import Budget
+from tests.support.toy_drone import ToyDrone
+
+STEP = 0.5
+DEADLOCK = 20_000  # seconds
+OUTAGES = {  # seconds of silence: up to the drone, down from it
+    "link": (math.inf, math.inf),
+    "blip": (4, 4),
+    "dropout": (90, 90),
+    "uplink": (math.inf, 0),
+    "downlink": (0, math.inf),
+    "crash": (math.inf, math.inf),
+}
+
+
+@dataclass
+class Outcome:
+    clearance: float = math.inf
+    separation: float = math.inf
+    battery: float = 1.0
+    missing: set = field(default_factory=set)  # viewpoints that no camera really photographed
+    unreported: list = field(default_factory=list)  # by the supervisor's own account
+    finished: bool = False
+    seconds: float = 0.0
+    solves: int = 0
+
+
+class World:
+    """The mission's structure must be a box. `faults` holds (seconds, kind, drone)."""
+
+    def __init__(self, job, faults=(), seed=0, speed_error=0.0, loss=0.0):
+        self.job, self.rng, self.loss = job, random.Random(seed), loss
+        mission = job.plan.mission
+        self.box, self.safety = mission.structure.box, mission.safety
+        top = max(self.box[2] + self.safety.clearance, *(w.position[2] for w in self._waypoints())) + 1
+        self.drones = {
+            drone.name: ToyDrone(drone, 1 + self.rng.uniform(-1, 1) * speed_error, top, self.rng)
+            for drone in mission.fleet
+        }
+        self.now, self.entries, self.instructions = 0.0, [], []
+        self.agenda = [
+            (at, lambda kind=kind, name=name: self.inflict(kind, name)) for at, kind, name in faults
+        ]
+        self.deaf_until = dict.fromkeys(self.drones, 0.0)
+        self.mute_until = dict.fromkeys(self.drones, 0.0)
+        self.refuse_uploads = dict.fromkeys(self.drones, 0)
+        self.outcome = Outcome()
+        self._start_station([])
+        for drone in self.drones.values():
+            self.tell(drone.status(0.0))
+            self.tell(Cleared(0.0, drone.drone.name, drone.failsafe))
+        self.tell(Order("launch"))
+
+    def _waypoints(self):
+        return [waypoint for sortie in self.job.plan.sorties for waypoint in sortie.waypoints]
+
+    def _start_station(self, journal):
+        self.supervisor = Supervisor(self.job.plan, self.job.airspace, self.now, journal)
+        self.crew = GroundCrew(self.job.plan.mission.planning.swap_time, self._swap, self.tell)
+        self.current, self.heartbeats = {}, dict.fromkeys(self.drones, True)
+        if journal:
+            self.tell(Order("resume" if self.supervisor.started else "launch"))
+
+    def _swap(self, name):
+        drone = self.drones[name]
+        assert not drone.armed
+        drone.battery = drone.drain = 1.0
+
+    @property
+    def events(self):
+        return [entry.text for entry in self.entries if isinstance(entry, Event)]
+
+    def later(self, seconds, action):
+        self.agenda.append((self.now + seconds, action))
+
+    def run(self, until=DEADLOCK):
+        while self.now < until and not (self.supervisor and self.supervisor.finished):
+            self._step()
+        outcome, count = self.outcome, len(self.job.plan.survey.viewpoints)
+        outcome.missing = set(range(count)).difference(*(drone.photos for drone in self.drones.values()))
+        if self.supervisor:
+            outcome.finished, outcome.unreported = self.supervisor.finished, self.supervisor.remaining
+        outcome.seconds = self.now
+        return outcome
+
+    def _step(self):
+        self.now += STEP
+        due = [action for at, action in self.agenda if at <= self.now]
+        self.agenda = [(at, action) for at, action in self.agenda if at > self.now]
+        for action in due:
+            action()
+        for name, drone in self.drones.items():
+            if self._hears(name):
+                drone.last_heard_station = self.now
+            for report in (drone.step(self.now, STEP), drone.status(self.now)):
+                if report and self._is_heard(name) and self.rng.random() >= self.loss:
+                    self.tell(report)
+        self.tell(Tick(self.now))
+        self._audit()
+
+    def _hears(self, name):
+        return self.supervisor and self.heartbeats[name] and self.now >= self.deaf_until[name]
+
+    def _is_heard(self, name):
+        return self.now >= self.mute_until[name]
+
+    def _audit(self):
+        outcome, present = self.outcome, [drone for drone in self.drones.values() if not drone.crashed]
+        for a, b in combinations(present, 2):
+            outcome.separation = min(outcome.separation, math.dist(a.position, b.position))
+        for drone in present:
+            x, y, z = drone.position
+            outside = abs(x) - self.box[0] / 2, abs(y) - self.box[1] / 2, z - self.box[2]
+            outcome.clearance = min(outcome.clearance, math.hypot(*(max(0, side) for side in outside)))
+            outcome.battery = min(outcome.battery, drone.battery)
+
+    def tell(self, message):
+        if self.supervisor is None:
+            return
+        outputs = self.supervisor.handle(message)
+        entries = [output for output in outputs if isinstance(output, Entry)]
+        self.entries += entries
+        for output in outputs:
+            if not isinstance(output, Entry):
+                self._carry_out(output)
+        if entries or isinstance(message, Tick):
+            self.crew.attend(self.now, entries)
+
+    def _carry_out(self, command):
+        match command:
+            case Solve():
+                self.outcome.solves += 1
+                answer = self.job.replan(command.situation, Budget(iterations=60))
+                station = self.supervisor
+                self.later(1.0, lambda: station is self.supervisor and self.tell(Solved(command, answer)))
+            case Cancel():
+                self.current.pop(command.drone, None)
+            case SetHeartbeats():
+                self.heartbeats[command.drone] = command.on
+            case AskLastExposure():
+                self.later(STEP, lambda: self._repeat_exposure(self.drones[command.drone]))
+            case _:
+                self.instructions.append((self.now, command))
+                self.current[command.drone] = command
+                seconds = self.rng.uniform(0.1, 1.0)
+                if isinstance(command, Load):  # the old mission is gone from the first item on
+                    seconds += 0.8 * len(command.sortie.waypoints)
+                    self.later(0, lambda: self._spoil_mission(command))
+                self.later(seconds, lambda: self._deliver(command))
+
+    def _repeat_exposure(self, drone):
+        name = drone.drone.name
+        if drone.drone.autopilot == "ardupilot" and drone.last_exposure and self._hears(name):
+            self.tell(replace(drone.last_exposure, time=self.now)) if self._is_heard(name) else None
+
+    def _spoil_mission(self, load):
+        drone = self.drones[load.drone]
+        if self._hears(load.drone):
+            assert drone.mode != "mission" or not drone.armed, "an upload began while a mission was flown"
+            drone.sortie = None
+
+    def _deliver(self, instruction):
+        name = instruction.drone
+        if self.current.get(name) is not instruction:
+            return
+        two_way = self._hears(name) and self._is_heard(name)
+        if isinstance(instruction, Load) and (not two_way or self.refuse_uploads[name]):
+            self.refuse_uploads[name] = max(0, self.refuse_uploads[name] - 1)
+            error = "refused midway"
+        else:
+            error = self.drones[name].obey(instruction) if self._hears(name) else None
+        if two_way:
+            self.tell(Completed(instruction, error))
+        else:
+            self.later(2.5, lambda: self.tell(Completed(instruction, "no answer")))
+
+    def inflict(self, kind, name):
+        drone = self.drones.get(name)
+        if kind in OUTAGES:
+            up, down = OUTAGES[kind]
+            self.deaf_until[name] = max(self.deaf_until[name], self.now + up)
+            self.mute_until[name] = max(self.mute_until[name], self.now + down)
+            drone.crashed |= kind == "crash"
+        else:
+            getattr(self, f"_{kind.replace('-', '_')}")(drone)
+
+    def _battery(self, drone):
+        drone.battery -= min(0.15, max(0, drone.battery - 0.35))
+        drone.drain = 1.5
+
+    def _photo(self, drone):
+        drone.skip_photo = True
+
+    def _upload(self, drone):
+        self.refuse_uploads[drone.drone.name] += 1
+
+    def _stall(self, drone):
+        if drone.armed and drone.mode == "mission" and 1 < drone.leg < len(drone.sortie.waypoints) - 1:
+            drone.stop("mission")
+            drone.stalled = True
+
+    def _pilot(self, drone):
+        if drone.armed and drone.mode == "mission":
+            drone.stop("manual")
+            self.later(40, lambda: setattr(drone, "mode", "mission"))
+
+    def _hold(self, _):
+        self.tell(Order("hold"))
+        self.later(20, lambda: self.tell(Order("resume")))
+
+    def _recall(self, drone):
+        self.tell(Order("recall", drone and drone.drone.name))
+
+    def _kill(self, _):
+        if self.supervisor:
+            self.supervisor, self.current = None, {}
+            self.later(10, lambda: self._start_station(self.entries))
