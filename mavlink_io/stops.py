@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 from mavlink_io.items import DEGREES_E7, Command, Frame, Item
 from planner.flight_model import flight_model, leg_seconds
@@ -22,7 +21,8 @@ class Stop:
     latitude: int  # degrees times 1e7
     longitude: int
     height: float  # metres above the drone's own pad, where its autopilot sets home
-    travel: float  # seconds from the stop before
+    length: float  # metres from the stop before
+    travel: float  # seconds for that
     wait: float
     photo: bool
     yaw: int | None  # in force here; None until the sortie first sets one
@@ -58,14 +58,14 @@ def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
     drone = mission.drone(sortie.drone)
     model = flight_model(drone)
     *places, (_, _, home_altitude) = _on_globe(mission, [*sortie.path, drone.pad])
-    travels = [leg_seconds(model, math.dist(a[:2], b[:2]), b[2] - a[2]) for a, b in pairwise(sortie.path)]
-    waits = [0.0, *(waypoint.wait for waypoint in sortie.waypoints[1:])]
     stops: list[Stop] = []
     yaw: int | None = None
     pitch: int | None = None
-    for waypoint, (latitude, longitude, altitude), travel, wait in zip(
-        sortie.waypoints, places, [0.0, *travels], waits, strict=True
-    ):
+    here = sortie.waypoints[0].position
+    for waypoint, (latitude, longitude, altitude) in zip(sortie.waypoints, places, strict=True):
+        behind, here = here, waypoint.position
+        travel = leg_seconds(model, math.dist(behind[:2], here[:2]), here[2] - behind[2])
+        wait = waypoint.wait if stops else 0.0
         turn = tilt = 0
         if waypoint.yaw is not None:
             before, yaw = yaw, round(waypoint.yaw) % 360
@@ -77,7 +77,21 @@ def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
         height = round(altitude - home_altitude, 2)
         height = height if abs(height) >= 0.02 else 0.02
         photo = waypoint.viewpoint is not None
-        stops.append(Stop(latitude, longitude, height, travel, wait, photo, yaw, pitch, turn, tilt))
+        stops.append(
+            Stop(
+                latitude,
+                longitude,
+                height,
+                math.dist(behind, here),
+                travel,
+                wait,
+                photo,
+                yaw,
+                pitch,
+                turn,
+                tilt,
+            )
+        )
     return stops
 
 

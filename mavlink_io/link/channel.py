@@ -14,12 +14,12 @@ from mavlink_io.link.tlog import TelemetryLog
 from mavlink_io.reports import Report
 from planner.mission import Drone
 
-# About 330 bytes a second with the heartbeat: a seventeenth of a 57,600-baud radio.
+# About 300 bytes a second with the heartbeat: a twentieth of a 57,600-baud radio.
 _STREAMS = {
     "GLOBAL_POSITION_INT": 4,
     "MISSION_CURRENT": 2,
     "SYS_STATUS": 1,
-    "GIMBAL_DEVICE_ATTITUDE_STATUS": 2,
+    "GIMBAL_DEVICE_ATTITUDE_STATUS": 1,
 }
 _MISSED_HEARTBEATS = 3  # a stream that stays away for so many is asked for again
 _LEAST_PATIENCE = 0.25  # of any wait's nominal length, in wall seconds, however fast the clock runs

@@ -20,6 +20,7 @@ Peer = tuple[str, int] | None
 
 _POLL = 0.1  # seconds that a read waits, so that its thread can be stopped
 _CHUNK = 65_535
+_BUFFER = 1 << 22  # bytes; a photo's report must outlast a busy moment
 _DEFAULT_BAUD = 57_600
 
 
@@ -76,6 +77,8 @@ class _Udp:
             self._socket.close()
             raise
         self._socket.settimeout(_POLL)
+        with contextlib.suppress(OSError):
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER)
 
     def receive(self) -> tuple[bytes, Peer]:
         try:

@@ -11,10 +11,7 @@ from mavlink_io.link.dialect import AUTOPILOT_COMPONENT, STATION_SYSTEM, Message
 from mavlink_io.link.ports import Peer, Port
 from mavlink_io.link.sdk import Sdk
 
-_TRANSFER = {
-    "MISSION_COUNT", "MISSION_REQUEST_LIST", "MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ITEM_INT",
-    "MISSION_ACK",
-}  # fmt: skip
+_TRANSFER = ("MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_ACK")
 _MOST_PEERS = 256
 _PEER_MEMORY = 8  # heartbeats
 
@@ -26,6 +23,8 @@ class Switchboard:
         self._channels = channels
         self._heard: dict[tuple[Port, int], Channel] = {}
         self._recent_peers = {channel: deque[Peer](maxlen=_PEER_MEMORY) for channel in channels}
+        self._requested: dict[Channel, int] = {}  # in the upload under way
+        self._last_item: dict[Channel, Message] = {}
         self._adopting = threading.Lock()
         self._outgoing = Parser()
         self.strangers: defaultdict[Port, set[int]] = defaultdict(set)  # autopilots that are no drone's
@@ -57,7 +56,9 @@ class Switchboard:
         ):
             return
         # MAVSDK gets only what its protocols need, and nothing left over from an earlier exchange.
-        if (
+        if kind in ("MISSION_REQUEST", "MISSION_REQUEST_INT") and message.mission_type == channel.transfer:
+            self._answer_request(message, channel)
+        elif (
             beat
             or kind == "PARAM_VALUE"
             or (
@@ -67,6 +68,14 @@ class Switchboard:
             or (kind in _TRANSFER and message.mission_type == channel.transfer)
         ):
             self.sdk.feed(bytes(message.get_msgbuf()))
+
+    def _answer_request(self, request: Message, channel: Channel) -> None:
+        """MAVSDK gives up when an item is asked for six times, which PX4 does in 1.5 s: repeats end here."""
+        if request.seq != self._requested.get(channel):
+            self._requested[channel] = request.seq
+            self.sdk.feed(_as_int_request(request))
+        elif (item := self._last_item.get(channel)) and item.seq == request.seq:
+            channel.send(item)
 
     def _adopt(self, port: Port, system_id: int) -> Channel | None:
         with self._adopting:
@@ -94,7 +103,23 @@ class Switchboard:
             target = getattr(message, "target_system", 0)
             channel = next((each for each in self._channels if each.system_id == target), None)
             if channel and not channel.conflict and _still_wanted(message, channel):
+                if message.get_type() == "MISSION_COUNT":
+                    self._requested.pop(channel, None)
+                    self._last_item.pop(channel, None)
+                elif message.get_type() == "MISSION_ITEM_INT":
+                    self._last_item[channel] = message
                 channel.send(message)
+
+
+def _as_int_request(message: Message) -> bytes:
+    """Both autopilots take MISSION_ITEM_INT in answer to the old request.
+
+    MAVSDK would refuse it instead, and PX4 toggles between the two on each refusal: on a link slower than
+    its retries, they never agree.
+    """
+    codec = mavlink.MAVLink(None, message.get_srcSystem(), message.get_srcComponent())
+    fields = message.target_system, message.target_component, message.seq, message.mission_type
+    return bytes(mavlink.MAVLink_mission_request_int_message(*fields).pack(codec))
 
 
 def _still_wanted(message: Message, channel: Channel) -> bool:

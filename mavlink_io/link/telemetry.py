@@ -12,8 +12,7 @@ from planner.mission import Drone, Site
 from planner.types import Vec3, vec3
 
 _REBOOT = 2000  # milliseconds by which the vehicle's clock must step back; less is a late packet
-_GIMBAL_FRESH = 3.0  # seconds
-_GIMBAL_STILL = 1.0  # degrees between two reports
+_GIMBAL_FRESH = 5.0  # seconds
 _UNKNOWN_HEADING = 65_535
 
 
@@ -28,7 +27,7 @@ class Telemetry:
         self.boots = 0
         self.loaded: Encoded | None = None
         self.seq = 0  # the furthest item of `loaded` so far: ArduPilot rewinds on disarming
-        self._gimbal: deque[tuple[float, float]] = deque(maxlen=2)  # time and pitch
+        self._gimbal_heard = -math.inf
         self._camera: int | None = None  # the component whose count of photos is followed
 
     @property
@@ -56,16 +55,12 @@ class Telemetry:
         position = self.latest["GLOBAL_POSITION_INT"]
         return float(position.alt - position.relative_alt) / 1000
 
-    @property
-    def has_gimbal(self) -> bool:
-        return bool(self._gimbal)
-
     def take(self, message: Message, now: float) -> Report | None:
         kind = message.get_type()
         if kind in ("CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED"):
             return self._exposure(message, now)
         if kind == "GIMBAL_DEVICE_ATTITUDE_STATUS":
-            self._gimbal.append((now, camera_angles(message.q)[1]))
+            self._gimbal_heard = now
         elif message.get_srcComponent() != AUTOPILOT_COMPONENT:
             return None  # a camera's heartbeat says nothing of the aircraft
         before = self.latest.get(kind)
@@ -105,14 +100,12 @@ class Telemetry:
     def _exposure(self, message: Message, now: float) -> Exposure | None:
         if self.status is None:
             return None
-        has_gimbal = bool(self._gimbal) and now - self._gimbal[-1][0] < _GIMBAL_FRESH
         if message.get_type() == "CAMERA_FEEDBACK":
             # Asked before its first photo, ArduPilot answers with zeros. Its angles are the airframe's.
             if not message.img_idx:
                 return None
             position = self._position(message.lat, message.lng, message.alt_rel)
-            pitch = self._settled_pitch() if has_gimbal else None
-            return Exposure(self._drone.name, now, message.img_idx, position, message.yaw % 360, pitch)
+            return Exposure(self._drone.name, now, message.img_idx, position, message.yaw % 360, None)
         # ArduPilot's own feedback already covers a MAVLink camera. On PX4 two components may each report.
         if self._drone.autopilot == "ardupilot" or message.capture_result != 1:
             return None
@@ -123,14 +116,10 @@ class Telemetry:
         if (message.lat or message.lon) and self._camera == AUTOPILOT_COMPONENT:
             position = self._position(message.lat, message.lon, message.alt / 1000 - self.home_altitude)
             yaw, pitch = camera_angles(message.q)
+        has_gimbal = now - self._gimbal_heard < _GIMBAL_FRESH  # without one, the angles are the airframe's
         return Exposure(
             self._drone.name, now, message.image_index, position, yaw, pitch if has_gimbal else None
         )
-
-    def _settled_pitch(self) -> float | None:
-        """None while the last reports show it moving: it may have arrived since."""
-        pitches = [pitch for _, pitch in self._gimbal]
-        return pitches[-1] if len(pitches) == 2 and abs(pitches[0] - pitches[1]) < _GIMBAL_STILL else None
 
     def _position(self, latitude: int, longitude: int, above_home: float) -> Vec3:
         """Home is the pad, so heights rest on the site's datum and not on the vehicle's idea of sea level."""

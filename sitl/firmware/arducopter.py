@@ -18,7 +18,8 @@ _CALIBRATED = {
     for axis in "XYZ"
 }
 _AIRFRAME = {
-    "FRAME_CLASS": 1, "FRAME_TYPE": 0, "MOT_THST_HOVER": 0.39, "MOT_BAT_VOLT_MIN": 9.6, "MOT_BAT_VOLT_MAX": 12.8,
+    "FRAME_CLASS": 1, "FRAME_TYPE": 0, "MOT_THST_HOVER": 0.39,
+    "MOT_BAT_VOLT_MIN": 9.6, "MOT_BAT_VOLT_MAX": 12.8,
     "ATC_RAT_YAW_P": 0.3, "ATC_RAT_YAW_I": 0.02, "BATT_MONITOR": 4,
     "COMPASS_OFS_X": 5, "COMPASS_OFS_Y": 13, "COMPASS_OFS_Z": -18,
     "RC3_MIN": 1000, "RC3_MAX": 2000,
@@ -29,7 +30,7 @@ _PAYLOAD = {
 }  # fmt: skip
 _LOGGING = {"LOG_DISARMED": 1, "LOG_BITMASK": 1 << 1 | 1 << 2 | 1 << 15}  # attitude, GPS, camera
 _UNUSED_SERIAL_PORTS = (1, 2, 5, 6, 7, 8)  # each would listen on a fixed TCP port
-_FIELDS = {"SIM": ("Lat", "Lng", "Alt", "Yaw"), "MNT": ("Pitch",), "CAM": (), "ARM": ("ArmState",)}
+_FIELDS = {"SIM": ("Lat", "Lng", "Alt", "Yaw", "Pitch"), "MNT": ("Pitch",), "CAM": (), "ARM": ("ArmState",)}
 
 
 class ArduCopter:
@@ -71,4 +72,4 @@ class ArduCopter:
         if not len(truth):
             return None
         flights = armed_spans(*table("ARM").T)
-        return FlightLog(truth[:, :4], truth[:, [0, 4]], table("MNT"), table("CAM")[:, 0], flights)
+        return FlightLog(truth[:, :4], truth[:, [0, 4, 5]], table("MNT"), table("CAM")[:, 0], flights)

@@ -31,8 +31,8 @@ class FlightLog:
     """The true state, from the firmware's own log. Each first column is seconds since it booted."""
 
     positions: Floats  # (n, 4): time, latitude, longitude, metres above sea level
-    yaws: Floats  # (n, 2): time, degrees
-    pitches: Floats  # (n, 2): time, degrees of the gimbal
+    attitudes: Floats  # (n, 3): time, and the airframe's yaw and pitch in degrees
+    gimbal: Floats  # (n, 2): time, and degrees of pitch against the airframe
     photos: Floats  # (n,)
     flights: Floats  # (n, 2): from arming to disarming
 

@@ -11,7 +11,9 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from sitl.firmware.firmware import FlightLog, Floats, Launch, armed_spans, free_port
 
 _BUILT_IN_QUADCOPTER = "10040"
-_PAYLOAD = {"MNT_MODE_IN": 4, "MNT_MODE_OUT": 0, "MNT_RANGE_PITCH": 180, "TRIG_MODE": 4}
+_PAYLOAD = {"MNT_MODE_IN": 4, "MNT_MODE_OUT": 0, "MNT_RANGE_PITCH": 180, "MNT_DO_STAB": 1, "TRIG_MODE": 4}
+# The estimator, told how noisy the simulated sensors are. Untuned, it is out by up to 1 m and 8 degrees.
+_ESTIMATOR = {"EKF2_ACC_NOISE": 1, "EKF2_GYR_NOISE": 0.06, "EKF2_BARO_NOISE": 0.4, "EKF2_HGT_REF": 0}
 _SIMULATION = {
     "SIM_BAT_MIN_PCT": 0,
     "SDLOG_MODE": 2,  # one log from boot to shutdown
@@ -37,7 +39,7 @@ class Px4:
         if importlib.util.find_spec("pyulog") is None:
             raise ValueError("reading PX4's log needs pyulog: pip install pyulog")
         vehicle, folder, port = launch.vehicle, launch.folder, free_port()
-        parameters = _PAYLOAD | _SIMULATION | dict([self.battery(vehicle.endurance)])
+        parameters = _PAYLOAD | _ESTIMATOR | _SIMULATION | dict([self.battery(vehicle.endurance)])
         parameters |= {"MAV_SYS_ID": vehicle.system_id, **vehicle.parameters}
         settings = [f"param set {name} {value:g}" for name, value in parameters.items()]
         _write_lines(
@@ -105,12 +107,18 @@ class Px4:
         if not len(positions):
             return None
         quaternion = "q[0]", "q[1]", "q[2]", "q[3]"
-        time, w, x, y, z = table("vehicle_attitude_groundtruth", *quaternion).T
-        yaws = np.column_stack([time, np.degrees(np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z)))])
-        time, w, x, y, z = table("gimbal_device_attitude_status", *quaternion).T
-        pitches = np.column_stack([time, np.degrees(np.arcsin(np.clip(2 * (w * y - x * z), -1, 1)))])
+        attitudes = _angles(table("vehicle_attitude_groundtruth", *quaternion))
+        gimbal = _angles(table("gimbal_device_attitude_status", *quaternion))[:, [0, 2]]
         flights = armed_spans(*table("actuator_armed", "armed").T)
-        return FlightLog(positions, yaws, pitches, table("camera_trigger")[:, 0], flights)
+        return FlightLog(positions, attitudes, gimbal, table("camera_trigger")[:, 0], flights)
+
+
+def _angles(table: Floats) -> Floats:
+    """(n, 5) time and quaternion -> (n, 3) time, yaw and pitch in degrees."""
+    time, w, x, y, z = table.T
+    yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+    pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
+    return np.column_stack([time, np.degrees(yaw), np.degrees(pitch)])
 
 
 def _write_lines(path: Path, lines: list[str]) -> None:

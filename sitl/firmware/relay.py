@@ -18,6 +18,7 @@ Address = tuple[str, int]
 _RELAY_SYSTEM = 250  # not the station's id, so that its messages feed no link failsafe
 _CLOCK_RATE = 20  # reports of the vehicle's time per second
 _BITS_PER_BYTE = 10
+_BUFFER = 1 << 22  # bytes; the firmware runs on while this process waits for a processor
 
 
 class Direction:
@@ -53,6 +54,7 @@ class Relay:
         self.vehicle, self.firmware = vehicle, firmware
         self.inner, self.outer = (socket.socket(socket.AF_INET, socket.SOCK_DGRAM) for _ in range(2))
         self.inner.bind((LOOPBACK, 0))
+        self.inner.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER)
         self.outer.bind((LOOPBACK, 0))
         self.up, self.down = Direction(radio, f"{vehicle.name} up"), Direction(radio, f"{vehicle.name} down")
         self.process: subprocess.Popen[bytes] | None = None

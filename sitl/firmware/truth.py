@@ -31,8 +31,11 @@ def _rows(log: FlightLog, zero: float, origin: Vec3) -> Floats:
     logged, *geodetic = log.positions.T
     times = np.concatenate([logged, log.photos])
     place = [np.interp(times, logged, axis) for axis in pymap3d.geodetic2enu(*geodetic, *origin)]
-    yaw = np.interp(times, log.yaws[:, 0], np.unwrap(log.yaws[:, 1], period=360)) % 360
-    pitch = np.interp(times, *log.pitches.T) if len(log.pitches) else np.zeros_like(times)
+    logged_at, yaws, pitches = log.attitudes.T
+    yaw = np.interp(times, logged_at, np.unwrap(yaws, period=360)) % 360
+    pitch = np.interp(times, logged_at, pitches)
+    if len(log.gimbal):
+        pitch += np.interp(times, log.gimbal[:, 0], log.gimbal[:, 1])
     rows = np.column_stack([times - zero, *place, yaw, pitch, np.arange(len(times)) >= len(logged)])
     rows = rows[np.argsort(times, kind="stable")]
     return np.asarray(rows[rows[:, 0] >= 0])

@@ -8,8 +8,12 @@ from mavlink_io.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
 # PX4 also takes this radius as the width of the track. Outside it, it steers for a point 5 m along
 # the leg, even past the leg's end, so a tight radius causes the overshoot that it was meant to cure.
 _RADIUS = 1.0
-_PHOTO_HOLD = 1.5  # seconds to close that radius and come to rest
-_CORNER_HOLD = 1.0
+_REACH = 1.3  # metres: that radius, with NAV_MC_ALT_RAD above and below
+_PHOTO_HOLD = 2.0  # seconds to close it and come to rest
+_CORNER_HOLD = 1.5
+_STANDING_START = 0.7  # seconds more, on a leg that begins within reach of its end
+YAW_RATE = 45.0  # degrees/s, MPC_YAWRAUTO_MAX
+_YAW_SETTLING = 1.8  # seconds for the airframe to swing past its heading and back
 
 
 def take_off(gate: Stop) -> list[Item]:
@@ -25,7 +29,12 @@ def visit(stop: Stop) -> list[Item]:
     items = [aim_gimbal(stop.pitch, unused=nan)] if stop.tilt and stop.pitch is not None else []
     if not stop.photo:
         return [*items, _hold_at(stop, _CORNER_HOLD + stop.wait)]
-    hold = max(_PHOTO_HOLD, stop.gimbal_seconds - stop.travel / 2)
+    # PX4 accepts a heading 12 degrees off, still turning, and does not wait for the gimbal at all.
+    aiming = max(stop.turn / YAW_RATE + _YAW_SETTLING if stop.turn else 0, stop.gimbal_seconds)
+    if stop.length > _REACH:
+        hold = max(_PHOTO_HOLD, aiming - stop.travel * (1 - _REACH / stop.length))
+    else:
+        hold = max(_PHOTO_HOLD + _STANDING_START * stop.length, aiming)
     return [*items, _hold_at(stop, hold), TAKE_PHOTO, _hold_at(stop, EXPOSURE + stop.wait)]
 
 
