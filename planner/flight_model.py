@@ -28,8 +28,8 @@ class FlightModel:
 
 MODELS: dict[Autopilot, FlightModel] = {
     "ardupilot": FlightModel(
-        speed=4, climb_rate=2.5, descent_rate=1.5, acceleration=2.5, jerk=4, yaw_rate=60,
-        photo_stay=2.0, corner_stay=1.0, takeoff_extra=4, landing_rate=0.5, landing_extra=3,
+        speed=4, climb_rate=2.5, descent_rate=1.5, acceleration=2.5, jerk=4.5, yaw_rate=41,
+        photo_stay=1.5, corner_stay=1.9, takeoff_extra=2.5, landing_rate=0.5, landing_extra=3.7,
         fixed_items=6, photo_items=3, yaw_items=1, pitch_items=1,
     ),
     "px4": FlightModel(

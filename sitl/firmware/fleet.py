@@ -119,7 +119,7 @@ class FirmwareFleet:
                 stdin=subprocess.DEVNULL,
                 stdout=console,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,  # Ctrl-C is for the station, which then stops the fleet in order
+                process_group=0,  # Ctrl-C is for the station, which then stops the fleet in order
             )
 
     def _await_boot(self) -> None:
@@ -154,6 +154,8 @@ class FirmwareFleet:
             relay.zero = relay.time
             relay.pause(relay.ready)
         if all(relay.ready for relay in self._relays.values()):
+            for relay in self._relays.values():
+                relay.yield_processor()
             self._started.set()
 
     def _keep_time(self) -> None:

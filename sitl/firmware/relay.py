@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 from collections import deque
+from pathlib import Path
 from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
@@ -17,6 +18,7 @@ from sitl.spec import Radio, VehicleSpec
 Address = tuple[str, int]
 _RELAY_SYSTEM = 250  # not the station's id, so that its messages feed no link failsafe
 _CLOCK_RATE = 20  # reports of the vehicle's time per second
+_SETTLING = 12.0  # seconds after booting; PX4 has a home before its estimator is steady
 _BITS_PER_BYTE = 10
 _BUFFER = 1 << 22  # bytes; the firmware runs on while this process waits for a processor
 
@@ -95,6 +97,12 @@ class Relay:
             self.paused = paused
             self._signal(signal.SIGSTOP if paused else signal.SIGCONT)
 
+    def yield_processor(self) -> None:
+        """Run by root on Linux, PX4 takes real-time priority and starves the station that it talks to."""
+        for thread in Path(f"/proc/{self.process.pid}/task").glob("*") if self.process else ():
+            with contextlib.suppress(OSError):
+                os.sched_setscheduler(int(thread.name), os.SCHED_OTHER, os.sched_param(0))
+
     def stop(self) -> None:
         self.pause(False)
         self._signal(signal.SIGTERM)
@@ -115,7 +123,7 @@ class Relay:
             self.time = message.time_boot_ms / 1000
             return True
         if number == self.firmware.readiness:
-            self.ready = self.ready or (self.time > 0 and self.firmware.is_ready(message))
+            self.ready = self.ready or (self.time > _SETTLING and self.firmware.is_ready(message))
         elif number == mavlink.MAVLINK_MSG_ID_HEARTBEAT and message.get_srcComponent() == 1:
             self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
             if not self.ready:
