@@ -260,6 +260,8 @@ class Copter(Autopilot):
 
     def _turn(self, item: Item) -> int:
         angle, rate, direction, relative = item.params
+        if not 0 <= angle <= 360 or not math.isfinite(direction):
+            return result(False)
         turn = shortest_turn(self.airframe.yaw, angle)
         if relative:
             turn = math.copysign(angle, direction)

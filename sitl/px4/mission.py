@@ -19,6 +19,7 @@ REPLAYED = (
     mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW,
     mav.MAV_CMD_DO_CHANGE_SPEED,
 )
+ITEM_LATENCY = 0.15  # seconds from reaching a waypoint to acting on the next item
 CAPTURES = (mav.MAV_CMD_IMAGE_START_CAPTURE, mav.MAV_CMD_IMAGE_STOP_CAPTURE)
 
 
@@ -145,7 +146,8 @@ class Px4Mission(MissionStore):
         radius = item.param2 if item.command == mav.MAV_CMD_NAV_WAYPOINT and item.param2 > 0 else None
         onward = None if hold else self._next_place(self.current + 1)
         arrived = yield from vehicle.fly_to(place, item.param4, radius, onward)
-        yield from vehicle.wait(arrived + hold - vehicle.port.now)  # the hold runs during the turn
+        leave = arrived + hold + ITEM_LATENCY  # the hold runs during the turn
+        yield from vehicle.wait(leave - vehicle.port.now)
         if item.command == mav.MAV_CMD_NAV_LOITER_UNLIM:
             yield from vehicle.wait(math.inf)
 

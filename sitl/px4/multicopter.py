@@ -11,7 +11,7 @@ from sitl.px4.parameters import TABLE
 from sitl.spec import Vec3, VehicleSpec
 from sitl.vehicle.autopilot import Autopilot, Behaviour, Command, Identity, quaternion, result
 from sitl.vehicle.items import Item, on_earth
-from sitl.vehicle.motion import Limits, Pursuit, braking_speed
+from sitl.vehicle.motion import Course, Limits, Pursuit, braking_speed
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
 from sitl.vehicle.transfers import Manners
@@ -175,7 +175,7 @@ class Multicopter(Autopilot):
         origin = previous or airframe.position
         rising = target[2] > airframe.position[2]
         corner_speed = self._corner_speed(origin, target, onward, radius) if onward else 0.0
-        pursuit = Pursuit(target, self.limits(rising), origin, corner_speed)
+        pursuit = Pursuit(target, self.limits(rising), Course(origin, radius), corner_speed)
         airframe.steer(pursuit)
         if math.isfinite(yaw):
             airframe.turn_to(yaw, parameters["MPC_YAWRAUTO_MAX"])

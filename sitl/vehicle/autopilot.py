@@ -11,12 +11,11 @@ from sitl.spec import Vec3, VehicleSpec
 from sitl.vehicle.airframe import Airframe
 from sitl.vehicle.battery import Battery
 from sitl.vehicle.items import ABSOLUTE_FRAMES, Fence, Item, checked_fence_item
-from sitl.vehicle.motion import Fall, Limits, Pursuit
+from sitl.vehicle.motion import Descent, Fall, Limits, Pursuit
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
 from sitl.vehicle.trail import Trail
 from sitl.vehicle.transfers import Manners, PlainStore, Store
-from sitl.vehicle.vectors import at_height
 from sitl.vehicle.watchdog import Watchdog
 
 Behaviour = Iterator[None]
@@ -199,8 +198,7 @@ class Autopilot(ABC):
         self.phase = mav.MAV_LANDED_STATE_LANDING
         limits = self.limits()
         while self.airframe.airborne:
-            below = at_height(over, self.airframe.position[2] - 10)
-            self.airframe.steer(Pursuit(below, replace(limits, descent=max(self.landing_rate(), 0.1))))
+            self.airframe.steer(Descent(over, replace(limits, descent=self.landing_rate())))
             yield
 
     def stop_and_land(self) -> Behaviour:

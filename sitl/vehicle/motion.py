@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from sitl.spec import Vec3
-from sitl.vehicle.vectors import ZERO, add, dot, minus, scaled, unit
+from sitl.vehicle.vectors import ZERO, add, at_height, dot, minus, scaled, unit
 
 STEP = 0.05  # simulated seconds
-SNAP_ALLOWANCE = 0.6  # seconds that easing the jerk in and out adds to a timed leg
+SNAP_ALLOWANCE = 0.8  # seconds that easing the jerk in and out adds to a timed leg
+LEANING = 0.9  # the share of its level approach speed that a vehicle achieves, having to lean first
 LOOK_AHEAD = 5.0  # metres along the leg at which a turning vehicle aims
 SLOWEST = 0.05  # stands in for a limit that someone set to zero
 
@@ -132,15 +133,20 @@ def braking_speed(distance: float, acceleration: float, jerk: float, final: floa
     return max(math.sqrt(lag**2 + 2 * abs(acceleration) * distance + final**2) - lag, final)
 
 
+class Course(NamedTuple):
+    origin: Vec3  # of the leg
+    radius: float  # within it of the target, the vehicle steers straight
+
+
 class Pursuit:
     """Steering at a point, slower as it nears: the last metre takes seconds. With no point, braking."""
 
     def __init__(
-        self, target: Vec3 | None, limits: Limits, origin: Vec3 | None = None, final_speed: float = 0.0
+        self, target: Vec3 | None, limits: Limits, course: Course | None = None, final_speed: float = 0.0
     ) -> None:
         self.target = target
         self.limits = limits
-        self._origin = origin
+        self._course = course
         self.final_speed = final_speed
 
     def advance(self, state: State) -> None:
@@ -149,7 +155,10 @@ class Pursuit:
         size, direction = math.hypot(*error), unit(error)
         jerk = max(limits.jerk, SLOWEST)
         most = _along(direction, limits.acceleration, limits.vertical_acceleration)
-        wanted = scaled(direction, min(most, math.sqrt(2 * jerk * size), size / (3 * STEP)))
+        easable = (
+            math.sqrt(2 * jerk * size + (2 * jerk * STEP) ** 2) - 2 * jerk * STEP
+        )  # without overshooting
+        wanted = scaled(direction, min(most, easable))
         change = minus(wanted, state.acceleration)
         state.acceleration = add(state.acceleration, unit(change), min(math.hypot(*change), jerk * STEP))
         state.velocity = add(state.velocity, state.acceleration, STEP)
@@ -162,19 +171,40 @@ class Pursuit:
         east, north, up = way = minus(self.target, state.position)
         level = braking_speed(math.hypot(east, north), limits.acceleration, limits.jerk, self.final_speed)
         vertical = braking_speed(abs(up), limits.vertical_acceleration, limits.jerk)
-        level, vertical = min(level, limits.speed), min(vertical, limits.climb if up > 0 else limits.descent)
+        level, vertical = (
+            min(level * LEANING, limits.speed),
+            min(vertical, limits.climb if up > 0 else limits.descent),
+        )
         direction = self._aim(state, self.target, way)
         return scaled(direction, min(_along(direction, level, vertical), math.hypot(level, vertical)))
 
     def _aim(self, state: State, target: Vec3, way: Vec3) -> Vec3:
-        """Straight at the target, but back towards the leg while still turning onto it."""
-        direct = unit(way)
-        if self._origin is None or math.hypot(*way) < LOOK_AHEAD or dot(unit(state.velocity), direct) > 0.98:
-            return direct
-        leg = unit(minus(target, self._origin))
+        """Straight at the target; but while turning, at a point along the leg, even past its end."""
+        if self._course is None:
+            return unit(way)
+        origin, radius = self._course
+        leg = unit(minus(target, origin))
         abreast = add(target, leg, -dot(way, leg))
-        ahead = math.sqrt(max(LOOK_AHEAD**2 - math.dist(abreast, state.position) ** 2, 0.0))
+        aside = math.dist(abreast, state.position)
+        level_velocity, level_way = at_height(state.velocity, 0), at_height(way, 0)
+        turning = (
+            math.hypot(*level_velocity) > 0.2
+            and math.hypot(*level_way) > radius
+            and dot(unit(level_velocity), unit(level_way)) < 0.98
+        )
+        if not turning or dot(way, leg) <= 0:
+            return unit(way)
+        ahead = math.sqrt(max(LOOK_AHEAD**2 - aside**2, 0.0))
         return unit(minus(add(abreast, leg, ahead), state.position))
+
+
+class Descent(Pursuit):
+    """Down at the descent limit, while closing on the spot below."""
+
+    def _wanted_velocity(self, state: State) -> Vec3:
+        way = at_height(minus(self.target or state.position, state.position), 0)
+        level = braking_speed(math.hypot(*way), self.limits.acceleration, self.limits.jerk)
+        return at_height(scaled(unit(way), level), -max(self.limits.descent, SLOWEST))
 
 
 class Fall:

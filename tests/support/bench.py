@@ -65,12 +65,12 @@ CLAIM_GIMBAL = do(1001, -2, -2, -1, -1)
 
 
 class Bench:
-    def __init__(self, autopilot, *faults, speedup=1, auto_swap=False, station=255, **spec):
+    def __init__(self, autopilot, *faults, speedup=1, auto_swap=False, origin=ORIGIN, **spec):
         self.autopilot = autopilot
         spec = VehicleSpec("a", autopilot, 1, (0, 0, 0), **{"endurance": 1000, "max_items": 500} | spec)
         faults = tuple(parse_fault(f"a@{fault}") for fault in faults)
-        self.vehicle = Vehicle(spec, FleetSpec(ORIGIN, (spec,), speedup, faults, Path(), auto_swap=auto_swap))
-        self.mav = mav.MAVLink(None, station, 190)
+        self.vehicle = Vehicle(spec, FleetSpec(origin, (spec,), speedup, faults, Path(), auto_swap=auto_swap))
+        self.mav = mav.MAVLink(None, 255, 190)
         self.heard = []  # (time, message)
         self.truth = []
         self.beating = True
