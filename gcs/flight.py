@@ -77,7 +77,7 @@ class Flight:
         earlier = self._earlier_entries()
         endpoints, clock = self._start_simulation(progress) if self.options.simulated else self._real_links()
         options, mission = self.options, self.plan.mission
-        offset = _time_since_start(earlier, options.speedup) - clock() if earlier else 0.0
+        offset = max(0.0, _journal_time(earlier) - clock()) if earlier else 0.0
         self.now = lambda: clock() + offset
         journal = Journal(self.folder)
         self._stack.callback(journal.close)
@@ -203,8 +203,8 @@ class Flight:
         else:
             left_running = SimulatedFleet.join(self.folder) if options.resume else None
             fleet = self._stack.enter_context(running(left_running or SimulatedFleet(spec)))
-        self.options = replace(options, speedup=fleet.spec.speedup)
-        self._crew = GroundCrew(mission.planning.swap_time, fleet.swap_battery, self.order)
+            self.options = replace(options, speedup=fleet.spec.speedup)
+        self._crew = GroundCrew(fleet, mission.planning.swap_time, self.order)
         return fleet.endpoints, fleet.clock
 
     def _wait_for_heartbeats(self, progress: Progress) -> None:
@@ -218,7 +218,7 @@ class Flight:
                     break
 
 
-def _time_since_start(earlier: list[Entry], speedup: float) -> float:
-    """Where the journal's clock stands now."""
+def _journal_time(earlier: list[Entry]) -> float:
+    """The least that the clock may read now. A simulated fleet that flew on has a later one of its own."""
     opened = next(entry for entry in reversed(earlier) if isinstance(entry, Opened))
-    return max(earlier[-1].time, opened.time + speedup * (time.time() - opened.utc))
+    return max(earlier[-1].time, 0.0 if opened.simulated else opened.time + time.time() - opened.utc)

@@ -8,6 +8,7 @@ from planner.reserve.replan import Solver
 from planner.routing.problem import Agent, Budget, Objective, Problem, Routes
 from planner.routing.router import Router
 from planner.sortie import Sortie
+from planner.traffic.arrangement import arrange
 from planner.traffic.schedule import schedule
 
 _RECUTS = 3
@@ -22,6 +23,8 @@ def first_routes(router: Router, count: int, solve: Solver, objective: Objective
     routes = solve(problem, budget)
     if routes.unserved or routes.blocked:
         raise InfeasibleError(_what_is_lacking(router, problem, routes))
+    if mission.planning.cost == "time" and objective == "longest":
+        routes = replace(routes, sorties=arrange(router, problem, routes.sorties))
     orders, held_back = visiting_orders(routes.sorties), problem
     for _ in range(_RECUTS):
         timed = schedule(routes.sorties, mission.safety)

@@ -83,7 +83,7 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     )
     if mission.robust:
         progress("Proving the reserve")
-        plan = replace(plan, recoveries=prove_reserve(mission, survey.viewpoints, router, plan.sorties))
+        plan = replace(plan, recoveries=prove_reserve(plan, router))
     check_plan(plan, airspace)
     return Job(plan, structure, airspace, router)
 

@@ -1,7 +1,7 @@
 """One flight of one drone, by explicit waypoints."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from planner.types import Vec3
@@ -57,3 +57,7 @@ class Sortie:
     @property
     def viewpoints(self) -> list[int]:
         return [waypoint.viewpoint for waypoint in self.waypoints if waypoint.viewpoint is not None]
+
+    def delayed(self, seconds: float) -> "Sortie":
+        moved = (replace(w, arrive=w.arrive + seconds, depart=w.depart + seconds) for w in self.waypoints)
+        return replace(self, waypoints=tuple(moved))

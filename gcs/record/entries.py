@@ -85,6 +85,7 @@ class Reserved:
     drone: str
     segments: tuple[Segment, ...]
     until: float | None  # None: until it is seen on the ground, or the operator says that it is down
+    expected: float | None = None  # when a silent drone should be down, unless it has stalled
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,25 +1,50 @@
-"""Stands in for the people at the pads of a simulated flight."""
+"""Stands in for the people at a simulated flight, with what they would see and do."""
 
+import math
 from collections.abc import Callable, Iterable
+from typing import Protocol
 
 from gcs.orders import Order
-from gcs.record.entries import Became, Entry
+from gcs.record.entries import Became, Entry, Reserved
+from mavlink_io.reports import Mode, Status
+
+
+class Field(Protocol):
+    def swap_battery(self, name: str) -> None: ...
+
+    def is_down(self, name: str) -> bool: ...
 
 
 class GroundCrew:
-    def __init__(
-        self, swap_time: float, swap_battery: Callable[[str], None], order: Callable[[Order], None]
-    ) -> None:
-        self._swap_time, self._swap_battery, self._order = swap_time, swap_battery, order
+    """Swaps batteries, clears pads, takes a drone back from its pilot, and looks for one that is due."""
+
+    def __init__(self, field: Field, swap_time: float, order: Callable[[Order], None]) -> None:
+        self._field, self._swap_time, self._order = field, swap_time, order
         self._swaps_due: dict[str, float] = {}
+        self._due_back: dict[str, float] = {}
+        self._modes: dict[str, Mode] = {}
 
     def attend(self, now: float, entries: Iterable[Entry]) -> None:
         for entry in entries:
-            if isinstance(entry, Became) and entry.phase == "needs battery":
-                self._swaps_due.setdefault(entry.drone, entry.time + self._swap_time)
-            elif isinstance(entry, Became) and entry.phase == "ready":
-                self._order(Order("launch", entry.drone))
-        for drone in [drone for drone, due in self._swaps_due.items() if due <= now]:
+            self._notice(entry)
+        while drone := next((drone for drone, due in self._swaps_due.items() if due <= now), None):
             del self._swaps_due[drone]
-            self._swap_battery(drone)
+            self._field.swap_battery(drone)
             self._order(Order("swapped", drone))
+        for drone, due in list(self._due_back.items()):
+            if due <= now and self._field.is_down(drone):
+                self._due_back[drone] = math.inf
+                self._order(Order("down", drone))
+
+    def _notice(self, entry: Entry) -> None:
+        match entry:
+            case Became(phase="needs battery"):
+                self._swaps_due.setdefault(entry.drone, entry.time + self._swap_time)
+            case Became(phase="ready"):
+                self._order(Order("launch", entry.drone))
+            case Reserved():
+                self._due_back[entry.drone] = entry.expected or math.inf
+            case Status():
+                before, self._modes[entry.drone] = self._modes.get(entry.drone), entry.mode
+                if before == "manual" and entry.mode == "hold" and entry.armed:
+                    self._order(Order("rejoin", entry.drone))

@@ -30,6 +30,7 @@ class Aircraft:
     custody: Custody = "ours"
     phase: Phase | None = None  # as last journalled
     reserved: Reserved | None = None
+    overdue: bool = False  # the operator was asked to look for it
 
     status: Status | None = None
     heard_at: float = 0.0

@@ -36,11 +36,11 @@ def give_up(fleet: Fleet, craft: Aircraft, custody: Custody, why: str) -> None:
 def update_reservation(fleet: Fleet, craft: Aircraft) -> None:
     safety = fleet.mission.safety
     unwatched = max(0.0, fleet.now - craft.heard_at - safety.link_timeout)
-    craft.reserved = reserve(craft, safety, fleet.now, unwatched)
+    craft.reserved, craft.overdue = reserve(craft, safety, fleet.now, unwatched), False
     fleet.outbox.append(craft.reserved)
-    if craft.reserved.until is not None:
-        wait = clock(craft.reserved.until - fleet.now)
-        text = f"{craft.name} may still be flying: its airspace stays clear for {wait}, or until it is found."
+    if craft.reserved.expected is not None:
+        due = clock(craft.reserved.expected - fleet.now)
+        text = f"{craft.name} may still be flying, so its airspace is kept clear. It should be down in {due}."
         fleet.say("warning", text, craft)
     legs = as_legs(craft.reserved.segments)
     for other in fleet:
@@ -94,10 +94,20 @@ def on_tick(fleet: Fleet, craft: Aircraft) -> None:
     elif craft.flown_by_us and now - (craft.unanswered_since or now) > timeout + _MODE_LAG:
         give_up(fleet, craft, "deaf", f"{craft.name} is heard, but does not answer commands.")
         fleet.note_mishap(craft)
-    elif craft.reserved and craft.reserved.until is not None and now >= craft.reserved.until:
-        write_off(fleet, craft, f"{craft.name} must have landed by now: its airspace is free.")
+    elif craft.reserved is not None and craft.custody == "silent":
+        _wait_for_silent(fleet, craft, craft.reserved)
     elif _worth_a_probe(craft, now):
         fleet.instruct(craft, Hold(craft.name))
+
+
+def _wait_for_silent(fleet: Fleet, craft: Aircraft, reserved: Reserved) -> None:
+    until = reserved.until or math.inf
+    if fleet.now >= until:
+        write_off(fleet, craft, f"{craft.name}'s battery must be empty by now: its airspace is free.")
+    elif not craft.overdue and fleet.now >= (reserved.expected or math.inf):
+        craft.overdue = True
+        wait = f"Otherwise its airspace stays closed for {clock(until - fleet.now)}."
+        fleet.say("warning", f"{craft.name} should be down by now. Look, and confirm it. {wait}", craft)
 
 
 def _worth_a_probe(craft: Aircraft, now: float) -> bool:
@@ -168,6 +178,8 @@ def _follow_stray(fleet: Fleet, craft: Aircraft, status: Status, previous: Statu
         _believe_mode(craft)
         regain(fleet, craft)
     elif changed or _has_left_its_room(craft):
+        if changed and status.mode == "hold" and craft.custody == "pilot":
+            fleet.say("warning", f"{craft.name} hovers. Rejoin it once its pilot has let go.", craft)
         _believe_mode(craft)
         update_reservation(fleet, craft)
 

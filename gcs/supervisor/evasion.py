@@ -42,5 +42,4 @@ def find_refuge(start: Vec3, reserved: Floats, traffic: Floats, airspace: Airspa
 def _keeps_off(here: Floats, ends: Floats, traffic: Floats, room: float) -> Bools:
     legs = np.stack([np.tile(here, (len(ends), 1)), ends], axis=1)
     allowed = np.minimum(room, gaps(np.stack([here, here]), traffic)) - _ROUNDING
-    keeps: Bools = (gaps(legs[:, None], traffic[None]) >= allowed).all(axis=1)
-    return keeps
+    return np.asarray((gaps(legs[:, None], traffic[None]) >= allowed).all(axis=1))

@@ -71,7 +71,7 @@ class Fleet:
         """Give the drone these sorties, timed from now, after the one that it keeps."""
         first = kept.number + 1 if kept else craft.sorties_begun + 1
         queue = [kept] if kept else []
-        queue += [_from_now(sortie, self.now, number) for number, sortie in enumerate(sorties, first)]
+        queue += [replace(sortie.delayed(self.now), number=n) for n, sortie in enumerate(sorties, first)]
         if queue or craft.queue:
             self.outbox.append(Routed(self.now, craft.name, tuple(queue)))
         craft.queue = queue
@@ -114,8 +114,3 @@ class Fleet:
 
 def seconds_left(sortie: Sortie, leg: int) -> float:
     return sortie.waypoints[-1].depart - sortie.waypoints[max(leg - 1, 0)].depart
-
-
-def _from_now(sortie: Sortie, now: float, number: int) -> Sortie:
-    waypoints = tuple(replace(w, arrive=w.arrive + now, depart=w.depart + now) for w in sortie.waypoints)
-    return replace(sortie, number=number, waypoints=waypoints)

@@ -47,9 +47,9 @@ def _on_the_pad(fleet: Fleet, craft: Aircraft) -> Phase:
 def forecast(fleet: Fleet) -> Forecast:
     drones = {craft.name: _outlook(fleet, craft) for craft in fleet}
     finish = fleet.now + max(outlook.seconds_left for outlook in drones.values())
-    reserved_until = [craft.reserved.until or 0.0 for craft in fleet if craft.reserved]
-    if reserved_until:
-        finish = max(finish, max(reserved_until) + _waiting_work(fleet))
+    due_back = [craft.reserved.expected or 0.0 for craft in fleet if craft.reserved]
+    if due_back:
+        finish = max(finish, max(fleet.now, *due_back) + _waiting_work(fleet))
     return Forecast(fleet.now, finish, drones, fleet.held)
 
 

@@ -1,6 +1,6 @@
 """Follows each drone along its sortie, from take-off to landing, and notices what goes wrong on the way."""
 
-import numpy as np
+from itertools import pairwise
 
 from gcs.record.entries import Routed
 from gcs.supervisor import custody
@@ -9,7 +9,7 @@ from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import AskLastExposure, Launch
 from mavlink_io.reports import Status
 from planner.sortie import Sortie
-from planner.traffic.segments import distance_to, legs_to
+from planner.traffic.segments import distance_to_leg
 
 _LATE_REPORTS = 4.0  # seconds after a landing in which the last photos may still be reported
 _STALL_FACTOR, _STALL_SECONDS = 1.6, 15.0
@@ -59,7 +59,7 @@ def _reach_leg(fleet: Fleet, craft: Aircraft, sortie: Sortie, leg: int, time: fl
 
 def _check_route(fleet: Fleet, craft: Aircraft, sortie: Sortie, status: Status) -> None:
     nearby = [waypoint.position for waypoint in sortie.waypoints[max(craft.leg - 2, 0) : craft.leg + 2]]
-    off = float(distance_to(np.array([status.position]), legs_to(nearby))[0])
+    off = min(distance_to_leg(status.position, a, b) for a, b in pairwise(nearby))
     craft.strays = craft.strays + 1 if off > max(1.0, 0.6 * fleet.mission.safety.clearance) else 0
     if craft.strays == _STRAY_REPORTS and not craft.landing:
         fleet.say("alarm", f"{craft.name} is {off:.1f} m off its route.", craft)

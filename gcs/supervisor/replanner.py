@@ -6,13 +6,13 @@ from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.fleet import Fleet, seconds_left
 from gcs.supervisor.halt import Halt
 from gcs.supervisor.messages import Solve, Solved
-from planner.reserve.charge import hover_cost, visiting_orders
+from planner.reserve.charge import visiting_orders
 from planner.reserve.replan import Replan, Situation
 from planner.routing.problem import Agent, Problem
 from planner.sortie import Sortie
 from planner.traffic.interlock import Interlock
 
-_UPLOAD_SECONDS = 20.0
+_UPLOAD_SECONDS = 15.0
 _MISHAPS_TO_ABANDON = 4
 _RETRY_SECONDS = 15.0
 
@@ -119,8 +119,7 @@ class Replanner:
             charge = gauge.charge_in(share - fleet.battery_needed(craft))
             ready_at = gauge.pace * seconds_left(kept, craft.leg_in_hand)
         elif craft.aloft:
-            charge = gauge.charge_in(share) - hover_cost(fleet.mission, craft.drone, _UPLOAD_SECONDS)
-            start = craft.position
+            charge, start, ready_at = gauge.charge_in(share), craft.position, _UPLOAD_SECONDS
         else:
             charge = gauge.charge_in(share)
         return Agent(craft.drone, start, charge, craft.spare_batteries, fresh, ready_at)

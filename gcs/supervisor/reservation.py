@@ -15,8 +15,9 @@ from planner.mission import Safety
 from planner.types import Segment, Vec3, vec3
 
 PILOT_ROOM = 4.0  # metres that a pilot may move before the reserved space moves too
-_SLOWEST, _FASTEST = 1.5, 1.35  # times the predicted duration, and the predicted speed
-_SLACK_SECONDS = 20.0
+_FASTEST = 1.35  # times the predicted speed
+_BATTERY_SURPRISE = 1.5  # times the stated endurance
+_SLACK_SECONDS = 15.0
 _SPACING = 2.0  # metres between the places from which a failsafe's path is drawn
 
 
@@ -29,9 +30,12 @@ def reserve(craft: Aircraft, safety: Safety, now: float, unwatched: float = 0.0)
         segments, seconds = _under_failsafe(craft, mode)
     else:
         segments, seconds = _as_last_told(craft, safety.link_timeout + unwatched)
-    seconds = min(seconds + safety.link_timeout, _SLOWEST * craft.gauge.seconds_left) + _SLACK_SECONDS
-    until = craft.heard_at + seconds if craft.custody == "silent" else None
-    return Reserved(now, craft.name, tuple(dict.fromkeys(segments)), until)
+    unique = tuple(dict.fromkeys(segments))
+    if craft.custody != "silent":
+        return Reserved(now, craft.name, unique, None)
+    # It may have stalled, or its pilot may have stopped it, so only its battery proves that it is down.
+    until = craft.heard_at + _BATTERY_SURPRISE * craft.gauge.seconds_left + _SLACK_SECONDS
+    return Reserved(now, craft.name, unique, until, min(until, craft.heard_at + seconds + _SLACK_SECONDS))
 
 
 def route_ahead(craft: Aircraft, seconds: float = math.inf) -> list[Vec3]:
@@ -69,7 +73,10 @@ def _as_last_told(craft: Aircraft, doubt: float) -> tuple[list[Segment], float]:
     segments, seconds = legs_of([craft.position]), 0.0
     stops: list[tuple[Action, list[Vec3]]] = []
     if craft.may_fly and craft.underway is not None:
-        segments, seconds = legs_of(route_ahead(craft)), _SLOWEST * seconds_left(craft.underway, craft.leg)
+        segments, seconds = (
+            legs_of(route_ahead(craft)),
+            craft.gauge.pace * seconds_left(craft.underway, craft.leg),
+        )
         if failsafe.in_mission != "none":
             stops.append((failsafe.in_mission, route_ahead(craft, failsafe.delay + doubt)))
     if craft.may_hover or not craft.may_fly:
@@ -83,7 +90,7 @@ def _as_last_told(craft: Aircraft, doubt: float) -> tuple[list[Segment], float]:
 
 
 def _follow(craft: Aircraft, action: Action, places: list[Vec3]) -> tuple[list[Segment], float]:
-    """The paths of a failsafe that begins anywhere along these places, and the longest that it takes."""
+    """The paths of a failsafe that begins anywhere along these places, and how long it should take."""
     if action in ("none", "hold"):  # hovers until the battery runs low, and at worst then falls
         last_resort = craft.failsafe.low_battery
         return _follow(craft, "land" if last_resort in ("none", "hold") else last_resort, places)[0], math.inf
@@ -110,4 +117,4 @@ def _seconds(craft: Aircraft, path: Sequence[Vec3]) -> float:
     model = flight_model(craft.drone)
     flying = sum(leg_seconds(model, math.dist(a[:2], b[:2]), b[2] - a[2]) for a, b in pairwise(path))
     slow_last_metres = min(10.0, max(z for _, _, z in path) - craft.drone.pad[2]) / model.landing_rate
-    return _SLOWEST * (flying + slow_last_metres + model.landing_extra)
+    return flying + slow_last_metres + model.landing_extra

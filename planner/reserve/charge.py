@@ -20,8 +20,9 @@ def fresh_agent(mission: Mission, drone: Drone) -> Agent:
     return Agent(drone, None, charge, drone.batteries - 1, charge)
 
 
-def hover_cost(mission: Mission, drone: Drone, seconds: float) -> float:
-    return seconds if mission.planning.cost == "time" else seconds * drone.speed
+def hover_cost(plan: Plan, drone: Drone, seconds: float) -> float:
+    cost = plan.mission.planning.cost
+    return seconds if cost == "time" else seconds * drone.battery(cost) / endurance(plan, drone)
 
 
 def in_words(mission: Mission, charge: float) -> str:

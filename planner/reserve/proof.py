@@ -14,7 +14,7 @@ import numpy as np
 from planner.errors import InfeasibleError
 from planner.flight_model import flight_model, leg_seconds
 from planner.mission import Drone, Mission
-from planner.plan import Recovery
+from planner.plan import Plan, Recovery
 from planner.reserve.charge import (
     after,
     charges_left,
@@ -27,8 +27,6 @@ from planner.reserve.charge import (
 from planner.reserve.takeover import share_out
 from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
-from planner.sortie import Sortie
-from planner.survey import Viewpoint
 
 _HALT_SECONDS = 25.0  # to stop, move aside and solve
 _GIVE_WAY_SECONDS = 30.0  # per battery
@@ -37,13 +35,12 @@ _DETOUR = 1.25  # the way home may bend round the lost drone's route
 _SEARCH = Budget(iterations=2000)
 
 
-def prove_reserve(
-    mission: Mission, viewpoints: Sequence[Viewpoint], router: Router, sorties: Sequence[Sortie]
-) -> tuple[Recovery, ...]:
+def prove_reserve(plan: Plan, router: Router) -> tuple[Recovery, ...]:
     """One recovery per drone that has work. Raises `InfeasibleError`, with what is lacking, if one fails."""
+    mission, sorties = plan.mission, plan.sorties
     if len(mission.fleet) < 2:
         raise InfeasibleError("One drone cannot survive its own loss. Add a drone, or set `robust: false`.")
-    spare = [_spare(mission, viewpoints, router, drone, sorties) for drone in mission.fleet]
+    spare = [_spare(plan, router, drone) for drone in mission.fleet]
     recoveries = []
     for lost, order in visiting_orders(sorties).items():
         survivors = [agent for agent in spare if agent.drone.name != lost]
@@ -64,13 +61,11 @@ def _take_over(router: Router, survivors: Sequence[Agent], order: Sequence[int])
     return router.solve(Problem(tuple(survivors), tuple(order), "total", seed_orders=seed), _SEARCH)
 
 
-def _spare(
-    mission: Mission, viewpoints: Sequence[Viewpoint], router: Router, drone: Drone, sorties: Sequence[Sortie]
-) -> Agent:
+def _spare(plan: Plan, router: Router, drone: Drone) -> Agent:
     """What the drone has left for others' work after its own and the worst interruption."""
-    own = [sortie for sortie in sorties if sortie.drone == drone.name]
+    mission, own = plan.mission, plan.sorties_of(drone.name)
     fresh = fresh_agent(mission, drone)
-    agent, give_way = after(router, fresh, own), hover_cost(mission, drone, _GIVE_WAY_SECONDS)
+    agent, give_way = after(router, fresh, own), hover_cost(plan, drone, _GIVE_WAY_SECONDS)
     agent = replace(agent, charge=agent.charge - give_way, spare_charge=agent.spare_charge - give_way)
     if not own:
         return agent
@@ -78,8 +73,8 @@ def _spare(
     per_waypoint = model.photo_items + model.yaw_items + model.pitch_items
     items = min(drone.item_capacity, per_waypoint * max(len(sortie.waypoints) for sortie in own))
     hover = mission.safety.link_timeout + _HALT_SECONDS + items * _ITEM_SECONDS
-    round_trip = _worst_round_trip(viewpoints, router, fresh, visiting_orders(own)[drone.name])
-    interruption = hover_cost(mission, drone, hover) + _DETOUR * round_trip
+    round_trip = _worst_round_trip(router, fresh, visiting_orders(own)[drone.name])
+    interruption = hover_cost(plan, drone, hover) + _DETOUR * round_trip
     *earlier, last = charges_left(router, fresh, own)
     # Work pushed off a battery that cannot absorb the interruption needs a trip of its own.
     pushed_off = interruption + round_trip
@@ -90,11 +85,9 @@ def _spare(
     return replace(agent, charge=charge)
 
 
-def _worst_round_trip(
-    viewpoints: Sequence[Viewpoint], router: Router, agent: Agent, order: Sequence[int]
-) -> float:
+def _worst_round_trip(router: Router, agent: Agent, order: Sequence[int]) -> float:
     """The dearest sortie to one of these viewpoints, of those that look dearest in a straight line."""
-    model, name = flight_model(agent.drone), agent.drone.name
+    model, name, viewpoints = flight_model(agent.drone), agent.drone.name, router.viewpoints
     offsets = np.array([viewpoints[index].position for index in order]) - agent.drone.pad
     seconds = [leg_seconds(model, float(np.hypot(x, y)), -z) for x, y, z in offsets]
     gate = len(viewpoints) + router.mission.fleet.index(agent.drone)

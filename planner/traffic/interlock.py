@@ -44,8 +44,11 @@ class Interlock:
             self._steps[drone] = 0
 
     def leave(self, drone: str) -> None:
-        for table in (self._sorties, self._tracks, self._steps, self._touched, *self._touched.values()):
-            table.pop(drone, None)
+        self._sorties.pop(drone, None)
+        self._tracks.pop(drone, None)
+        self._steps.pop(drone, None)
+        for other in self._touched.pop(drone, ()):
+            del self._touched[other][drone]
 
     def is_safe(self) -> bool:
         """Whether every drone can finish. Only entering airborne sorties can make this false."""

@@ -1,5 +1,6 @@
 """Distances between straight legs. A leg is a (2, 3) array of its ends; it may have no length."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -48,6 +49,14 @@ def distance_to(points: Floats, legs: Floats) -> Floats:
         return np.full(len(points), np.inf)
     least: Floats = gaps(np.stack([points, points], axis=1)[:, None], legs[None]).min(axis=1)
     return least
+
+
+def distance_to_leg(point: Vec3, a: Vec3, b: Vec3) -> float:
+    """For one point and one leg, without numpy's overhead: it is asked at every position report."""
+    dx, dy, dz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    along = (point[0] - a[0]) * dx + (point[1] - a[1]) * dy + (point[2] - a[2]) * dz
+    share = min(1.0, max(0.0, along / max(dx * dx + dy * dy + dz * dz, _TINY)))
+    return math.dist(point, (a[0] + share * dx, a[1] + share * dy, a[2] + share * dz))
 
 
 def near_pairs(first: Floats, second: Floats, radius: float) -> tuple[Ints, Ints]:

@@ -12,10 +12,10 @@ LOSSES = ("link", "crash", "uplink", "downlink", "dropout", "recall")
 TROUBLES = ("blip", "battery", "photo", "upload", "stall", "pilot", "hold", "kill")
 SLACK = 0.5  # metres
 SITES = {
-    "hall": lambda: box_mission(3, (24, 14, 9), each={"endurance": 900, "batteries": 3}),
-    "tower": lambda: box_mission(4, (8, 8, 32), each={"endurance": 900, "batteries": 3}),
-    "pair": lambda: box_mission(2, (14, 10, 8), each={"endurance": 900, "batteries": 3}),
-    "swaps": lambda: box_mission(3, (30, 20, 16), each={"endurance": 480, "batteries": 9, "max_items": 110}),
+    "hall": lambda: box_mission(3, (30, 18, 13), each={"endurance": 900, "batteries": 3}),
+    "tower": lambda: box_mission(4, (10, 10, 40), each={"endurance": 900, "batteries": 3}),
+    "pair": lambda: box_mission(2, (18, 12, 12), each={"endurance": 900, "batteries": 3}),
+    "swaps": lambda: box_mission(3, (34, 22, 22), each={"endurance": 480, "batteries": 9, "max_items": 110}),
 }
 
 
@@ -25,7 +25,7 @@ def site_job(name):
 
 
 def history(seed):
-    """Most have one loss, some none or two, with up to two lesser troubles. Returns the world and its faults."""
+    """A world and its faults: mostly one loss, sometimes none or two, and up to two lesser troubles."""
     rng = random.Random(seed)
     job = site_job(rng.choice(sorted(SITES)))
     names = [drone.name for drone in job.plan.mission.fleet]
@@ -33,7 +33,9 @@ def history(seed):
     kinds = [(rng.choice(LOSSES), name) for name in rng.sample(names, losses)]
     kinds += [(kind, rng.choice(names)) for kind in rng.sample(TROUBLES, rng.randint(0, 2))]
     faults = sorted((round(rng.uniform(0, 1.1) * job.plan.duration, 1), *kind) for kind in kinds)
-    return World(job, faults, seed, speed_error=0.3, loss=rng.choice((0, 0.05))), faults
+    return World(
+        job, faults, seed, speed_error=0.3, loss=rng.choice((0, 0.05)), lookout=rng.random() < 0.8
+    ), faults
 
 
 def violations(world, faults):

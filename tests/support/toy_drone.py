@@ -10,6 +10,7 @@ from mavlink_io.failsafe import Failsafe
 from mavlink_io.reports import Exposure, Status
 from planner.flight_model import flight_model, leg_seconds
 
+LOW_BATTERY = 0.1
 BRAKING = 2.5  # m/s²
 
 
@@ -21,7 +22,7 @@ class ToyDrone:
     def __init__(self, drone, speed_factor, return_altitude, rng):
         self.drone, self.speed_factor, self.rng = drone, speed_factor, rng
         self.model = flight_model(drone)
-        self.failsafe = Failsafe("none", "return", 60.0, "none", return_altitude)
+        self.failsafe = Failsafe("none", "return", 60.0, "return", return_altitude)
         self.position, self.speed, self.yaw = drone.pad, 0.0, 0.0
         self.mode, self.armed, self.crashed = "hold", False, False
         self.battery, self.drain = 1.0, 1.0
@@ -93,7 +94,9 @@ class ToyDrone:
             self.speed = 0.0
             return None
         self.battery -= self.drain * seconds / self.drone.endurance
-        if self.mode == "hold" and now - self.last_heard_station > self.failsafe.delay:
+        forsaken = self.mode == "hold" and now - self.last_heard_station > self.failsafe.delay
+        over_pad = self.position[:2] == self.drone.pad[:2]
+        if forsaken or (self.battery < LOW_BATTERY and self.mode in ("hold", "mission") and not over_pad):
             self.fly_home("return")
         before, exposure = self.position, None
         if self.move:

@@ -49,7 +49,8 @@ class Outcome:
 class World:
     """The mission's structure must be a box. `faults` holds (seconds, kind, drone)."""
 
-    def __init__(self, job, faults=(), seed=0, speed_error=0.0, loss=0.0):
+    def __init__(self, job, faults=(), seed=0, speed_error=0.0, loss=0.0, lookout=True):
+        self.lookout = lookout  # someone confirms that a lost drone is down
         self.job, self.rng, self.loss = job, random.Random(seed), loss
         mission = job.plan.mission
         self.box, self.safety = mission.structure.box, mission.safety
@@ -77,12 +78,15 @@ class World:
 
     def _start_station(self, journal):
         self.supervisor = Supervisor(self.job.plan, self.job.airspace, self.now, journal)
-        self.crew = GroundCrew(self.job.plan.mission.planning.swap_time, self._swap, self.tell)
+        self.crew = GroundCrew(self, self.job.plan.mission.planning.swap_time, self.tell)
         self.current, self.heartbeats = {}, dict.fromkeys(self.drones, True)
         if journal:
             self.tell(Order("resume" if self.supervisor.started else "launch"))
 
-    def _swap(self, name):
+    def is_down(self, name):
+        return self.lookout and (self.drones[name].crashed or not self.drones[name].armed)
+
+    def swap_battery(self, name):
         drone = self.drones[name]
         assert not drone.armed
         drone.battery = drone.drain = 1.0
@@ -223,7 +227,7 @@ class World:
     def _pilot(self, drone):
         if drone.armed and drone.mode == "mission":
             drone.stop("manual")
-            self.later(40, lambda: setattr(drone, "mode", "mission"))
+            self.later(40, lambda: setattr(drone, "mode", self.rng.choice(("mission", "hold"))))
 
     def _hold(self, _):
         self.tell(Order("hold"))
