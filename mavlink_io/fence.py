@@ -6,6 +6,7 @@ import numpy as np
 
 from mavlink_io.items import DEGREES_E7, Command, Frame, Item
 from planner.geodesy import to_geodetic
+from planner.mission import Mission
 from planner.plan import Plan
 
 _MARGIN = 30.0  # metres, plus a share of the job's size, for detours that are planned in flight
@@ -16,7 +17,6 @@ _HEADROOM = 5.0  # metres above the mission's ceiling
 @dataclass(frozen=True, slots=True)
 class Fence:
     corners: tuple[tuple[float, float], ...]  # latitude and longitude in degrees, clockwise
-    top: float  # z in the site frame; autopilots take it as a parameter, not with the polygon
 
     @property
     def items(self) -> tuple[Item, ...]:
@@ -43,5 +43,9 @@ def make_fence(plan: Plan) -> Fence:
     (west, south), (east, north) = low - margin, high + margin
     corners = np.array([(west, south, 0), (west, north, 0), (east, north, 0), (east, south, 0)])
     places = to_geodetic(plan.mission.site, corners).tolist()
-    top = plan.mission.safety.ceiling + _HEADROOM
-    return Fence(tuple((round(lat, 7), round(lon, 7)) for lat, lon, _ in places), top)
+    return Fence(tuple((round(lat, 7), round(lon, 7)) for lat, lon, _ in places))
+
+
+def fence_top(mission: Mission) -> float:
+    """A z in the site frame. Autopilots take it as a parameter, not with the polygon."""
+    return mission.safety.ceiling + _HEADROOM

@@ -40,6 +40,13 @@ class VehicleLink:
             if not self.channel.wait(lambda: "HEARTBEAT" in self._telemetry.latest, seconds):
                 raise LinkError(f"No heartbeat from {self._drone.name}. Check that it is on, and its `link`.")
 
+    def hears_heartbeat(self, seconds: float) -> bool:
+        """Whether a new one comes within so many seconds."""
+        counts = self._telemetry.counts
+        with self._call():
+            before = counts["HEARTBEAT"]
+            return self.channel.wait(lambda: counts["HEARTBEAT"] > before, self.channel.patience(seconds))
+
     def load(self, sortie: Sortie) -> None:
         """Replace the mission. Until this succeeds, the vehicle has none that Covey will fly."""
         encoded = encode(sortie, self._mission)

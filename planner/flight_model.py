@@ -8,6 +8,11 @@ from planner.mission import Autopilot, Drone
 
 @dataclass(frozen=True, slots=True)
 class FlightModel:
+    """Fitted to flights of real firmware, so the figures are effective ones and not its parameters.
+
+    PX4 creeps up to a waypoint, which reads as a low acceleration; yaw rates include the settling.
+    """
+
     speed: float  # m/s, level
     climb_rate: float  # m/s
     descent_rate: float  # m/s
@@ -33,8 +38,8 @@ MODELS: dict[Autopilot, FlightModel] = {
         fixed_items=6, photo_items=3, yaw_items=1, pitch_items=1,
     ),
     "px4": FlightModel(
-        speed=4, climb_rate=3, descent_rate=1.5, acceleration=3, jerk=4, yaw_rate=60,
-        photo_stay=2.5, corner_stay=1.0, takeoff_extra=4, landing_rate=0.7, landing_extra=3,
+        speed=4, climb_rate=3, descent_rate=1.5, acceleration=0.95, jerk=20, yaw_rate=32,
+        photo_stay=1.8, corner_stay=0.9, takeoff_extra=4, landing_rate=0.7, landing_extra=5.5,
         fixed_items=6, photo_items=3, yaw_items=0, pitch_items=1,
     ),
 }  # fmt: skip

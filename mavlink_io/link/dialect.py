@@ -1,15 +1,12 @@
-"""pymavlink's message set, and the station's place on the network."""
+"""pymavlink's message set."""
 
 from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-__all__ = ["AUTOPILOT_COMPONENT", "STATION_COMPONENT", "STATION_SYSTEM", "Message", "Parser", "mavlink"]
+__all__ = ["Message", "Parser", "mavlink"]
 
 Message = Any  # pymavlink generates a class per message
-STATION_SYSTEM = 255  # the id that ArduPilot's link failsafe watches by default
-STATION_COMPONENT = 190
-AUTOPILOT_COMPONENT = 1
 
 
 class Parser:

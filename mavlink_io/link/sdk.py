@@ -14,7 +14,7 @@ from mavsdk.plugins.mission_raw import MissionItem, MissionRaw, MissionRawError
 from mavsdk.plugins.param import Param, ParamError, ParamResult
 
 from mavlink_io.items import Item
-from mavlink_io.link.dialect import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
+from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
 
 MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
 SUCCESS = "SUCCESS"

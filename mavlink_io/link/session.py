@@ -8,8 +8,9 @@ from typing import Generic, TypeVar
 from mavlink_io.errors import LinkError, RefusedError
 from mavlink_io.items import Command, Frame, Item
 from mavlink_io.link.channel import Channel
-from mavlink_io.link.dialect import AUTOPILOT_COMPONENT, mavlink
+from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.sdk import MISSION, SUCCESS, SdkVehicle
+from mavlink_io.station import AUTOPILOT_COMPONENT
 
 T = TypeVar("T")
 
@@ -17,6 +18,7 @@ _COMMAND_SECONDS = 6.0
 _CONFIRM_SECONDS = 4.0
 _STALL_SECONDS = 12.0  # without a packet of the transfer; MAVSDK should have given up by then
 _TRANSFER_ATTEMPTS = 5
+_RETRY_SECONDS = 1.0  # for the last attempt's packets to drain
 _PROGRESS = ("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_ACK")
 _FINAL_REFUSALS = ("TOO_MANY_MISSION_ITEMS", "UNSUPPORTED", "INVALID_ARGUMENT")
 
@@ -93,6 +95,7 @@ class Session:
             unanswered += self._progress() == before
             if result in _FINAL_REFUSALS or unanswered == 2:
                 break
+            self.pause(_RETRY_SECONDS)
         error = RefusedError if result in _FINAL_REFUSALS else LinkError
         raise error(f"{self.drone.name}: the upload of {len(items)} items failed ({problem})")
 

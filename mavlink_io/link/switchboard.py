@@ -7,9 +7,10 @@ from itertools import pairwise
 
 from mavlink_io.items import Command
 from mavlink_io.link.channel import Channel
-from mavlink_io.link.dialect import AUTOPILOT_COMPONENT, STATION_SYSTEM, Message, Parser, mavlink
+from mavlink_io.link.dialect import Message, Parser, mavlink
 from mavlink_io.link.ports import Peer, Port
 from mavlink_io.link.sdk import Sdk
+from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_SYSTEM
 
 _TRANSFER = ("MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_ACK")
 _MOST_PEERS = 256

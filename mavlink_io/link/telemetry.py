@@ -5,14 +5,17 @@ from collections import Counter, deque
 from collections.abc import Callable
 
 from mavlink_io.items import DEGREES_E7, Encoded
-from mavlink_io.link.dialect import AUTOPILOT_COMPONENT, Message, mavlink
+from mavlink_io.link.dialect import Message, mavlink
 from mavlink_io.reports import Exposure, Mode, Notice, Report, Status
+from mavlink_io.station import AUTOPILOT_COMPONENT
 from planner.geodesy import to_geodetic, to_site
 from planner.mission import Drone, Site
 from planner.types import Vec3, vec3
 
 _REBOOT = 2000  # milliseconds by which the vehicle's clock must step back; less is a late packet
 _GIMBAL_FRESH = 5.0  # seconds
+# An upload reports its own failure, and preflight's test of capacity ends this way on purpose.
+_TRANSFER_CHATTER = ("Mission upload timeout", "Operation timeout", "IGN MISSION_ITEM: No transfer")
 _UNKNOWN_HEADING = 65_535
 
 
@@ -77,6 +80,8 @@ class Telemetry:
             self.seq = max(self.seq, message.seq)
         elif kind == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             text = "".join(letter for letter in message.text if letter.isprintable()).strip()
+            if text in _TRANSFER_CHATTER:
+                return None
             self.warnings.append(Notice(self._drone.name, now, text))
             return self.warnings[-1]
         elif kind == "GLOBAL_POSITION_INT" and (message.lat or message.lon) and "HEARTBEAT" in self.latest:

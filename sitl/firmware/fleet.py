@@ -1,5 +1,6 @@
 """A fleet of real autopilot binaries, with the interface of the simulated one."""
 
+import itertools
 import math
 import os
 import selectors
@@ -11,7 +12,6 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
-from urllib.parse import urlsplit
 
 import pymap3d
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
@@ -21,14 +21,12 @@ from sitl.firmware.firmware import LOOPBACK, Firmware, Launch, find_binary, free
 from sitl.firmware.px4 import Px4
 from sitl.firmware.relay import Relay
 from sitl.firmware.truth import write_truth
+from sitl.links import parse_link
+from sitl.outages import OUTAGES
 from sitl.spec import Autopilot, Fault, FleetSpec
 
 FIRMWARE: dict[Autopilot, Firmware] = {"ardupilot": ArduCopter(), "px4": Px4()}
-_CUTS = {  # seconds for which the uplink and the downlink are cut
-    "link": (math.inf, math.inf), "uplink": (math.inf, 0), "downlink": (0, math.inf),
-    "blip": (4, 4), "dropout": (90, 90),
-}  # fmt: skip
-_FAULTS = (*_CUTS, "crash", "battery")
+_FAULTS = (*OUTAGES, "crash", "battery")
 _MOST_LEAD = 0.5  # seconds that one vehicle may run ahead of the slowest
 _BOOT_SECONDS = 120  # simulated; ArduCopter needs about 40
 _LOG_FLUSH = 3.0  # simulated seconds within which both autopilots write their log out
@@ -61,10 +59,10 @@ class FirmwareFleet:
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             for vehicle in self._spec.vehicles:
-                url = urlsplit(self.endpoints[vehicle.name])
-                if url.scheme != "udpin" or not url.port:
-                    raise ValueError(f"{vehicle.name}: a simulated link must be udpin://HOST:PORT")
-                relay = Relay(vehicle, FIRMWARE[vehicle.autopilot], (LOOPBACK, url.port), self._spec.radio)
+                link = parse_link(self.endpoints[vehicle.name])
+                if not link.station_listens:
+                    raise ValueError(f"{vehicle.name}: real firmware needs a udpin:// link")
+                relay = Relay(vehicle, FIRMWARE[vehicle.autopilot], (link.host, link.port), self._spec.radio)
                 self._relays[vehicle.name] = relay
                 stack.callback(relay.close)
                 stack.callback(relay.stop)
@@ -187,5 +185,6 @@ class FirmwareFleet:
             relay.crashed, relay.down.cut_until = True, math.inf
             relay.stop()
         else:
-            for direction, seconds in zip((relay.up, relay.down), _CUTS[fault.kind], strict=True):
+            cut, seconds = OUTAGES[fault.kind]
+            for direction in itertools.compress((relay.up, relay.down), cut):
                 direction.cut_until = max(direction.cut_until, self._now + seconds)

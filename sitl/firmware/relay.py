@@ -2,51 +2,33 @@
 
 import contextlib
 import os
-import random
 import signal
 import socket
 import subprocess
-from collections import deque
 from pathlib import Path
 from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from sitl.firmware.firmware import LOOPBACK, Firmware
+from sitl.radio import Channel
 from sitl.spec import Radio, VehicleSpec
 
 Address = tuple[str, int]
 _RELAY_SYSTEM = 250  # not the station's id, so that its messages feed no link failsafe
 _CLOCK_RATE = 20  # reports of the vehicle's time per second
 _SETTLING = 12.0  # seconds after booting; PX4 has a home before its estimator is steady
-_BITS_PER_BYTE = 10
 _BUFFER = 1 << 22  # bytes; the firmware runs on while this process waits for a processor
 
 
-class Direction:
-    """One way of a link: it can be cut, and with a radio it is slow, late and lossy."""
+class Direction(Channel):
+    """One way of a link, which can be cut."""
 
-    def __init__(self, radio: Radio | None, seed: str) -> None:
-        self.cut_until = 0.0
-        self._radio, self._random = radio, random.Random(seed)
-        self._queue: deque[tuple[float, bytes]] = deque()
-        self._free_at = 0.0
+    cut_until = 0.0
 
     def put(self, packet: bytes, now: float) -> None:
-        if now < self.cut_until:
-            return
-        if self._radio:
-            self._free_at = max(now, self._free_at) + len(packet) * _BITS_PER_BYTE / self._radio.baud
-            if self._random.random() < self._radio.loss:
-                return
-            now = self._free_at + self._radio.delay
-        self._queue.append((now, packet))
-
-    def due(self, now: float) -> list[bytes]:
-        packets = []
-        while self._queue and self._queue[0][0] <= now:
-            packets.append(self._queue.popleft()[1])
-        return packets
+        if now >= self.cut_until:
+            super().put(packet, now)
 
 
 class Relay:
@@ -78,9 +60,9 @@ class Relay:
         self.up.put(self.outer.recv(65_535), now)
 
     def deliver(self, now: float) -> None:
-        for packet in self.down.due(now):
+        for packet in self.down.take(now):
             self.outer.sendto(packet, self._station)
-        for packet in self.up.due(now):
+        for packet in self.up.take(now):
             self._to_firmware(packet)
 
     def command(self, command: int, first: float, second: float = 0) -> None:

@@ -13,7 +13,7 @@ _PHOTO_HOLD = 2.0  # seconds to close it and come to rest
 _CORNER_HOLD = 1.5
 _STANDING_START = 0.7  # seconds more, on a leg that begins within reach of its end
 YAW_RATE = 45.0  # degrees/s, MPC_YAWRAUTO_MAX
-_YAW_SETTLING = 1.8  # seconds for the airframe to swing past its heading and back
+_YAW_SETTLING = 2.2  # seconds for the airframe to swing past its heading and back
 
 
 def take_off(gate: Stop) -> list[Item]:

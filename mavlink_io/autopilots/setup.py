@@ -1,0 +1,89 @@
+"""What Covey needs of each autopilot's parameters."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Literal, Protocol
+
+from mavlink_io.failsafe import Action
+from planner.flight_model import FlightModel
+
+Values = Mapping[str, float]
+"""A vehicle's parameters, under the names and in the units of the release that was flown."""
+
+Reaction = Action | Literal["unchecked"]
+"""`unchecked` is a path that Covey cannot know, or cutting the motors."""
+
+Cause = Literal["link", "battery", "remote control"]
+LINK_DELAY = 60.0  # seconds: time for the others to clear the way home of a drone that was held
+
+
+@dataclass(frozen=True, slots=True)
+class Need:
+    name: str
+    value: float  # NaN where it depends on the hardware, so that Covey has none to offer
+    why: str
+    low: float | None = None  # the range that will do; by default only `value` does
+    high: float | None = None
+    bits: bool = False  # `value` is flags to be set, beside any others
+    blocks: bool = False  # unmet, it stops the launch; else it warns
+
+    def is_met(self, actual: float) -> bool:
+        if self.bits:
+            return int(actual) & int(self.value) == self.value
+        low, high = (self.value if limit is None else limit for limit in (self.low, self.high))
+        return low - 1e-3 <= actual <= high + 1e-3
+
+    def cure(self, actual: float) -> float:
+        return int(actual) | int(self.value) if self.bits else self.value
+
+
+def near(name: str, value: float, why: str) -> Need:
+    return Need(name, value, why, low=0.9 * value, high=1.1 * value)
+
+
+def at_least(name: str, value: float, why: str) -> Need:
+    return Need(name, value, why, high=math.inf, blocks=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Demands:
+    """What one drone's part in a plan asks of its vehicle. Heights are metres above its pad."""
+
+    model: FlightModel
+    pitches: tuple[float, float]  # the lowest and highest of any photo, degrees
+    overhung: bool  # so it cannot return by climbing and flying straight home
+    return_height: float
+    fence_height: float
+
+
+@dataclass(frozen=True, slots=True)
+class Reactions:
+    """What a vehicle does by itself."""
+
+    link_in_mission: Reaction
+    link_in_hold: Reaction
+    link_delay: float
+    battery: Reaction
+    last_of_battery: Reaction  # `land` is right here, whatever is below
+    remote_control: Reaction
+    fence: Reaction
+    return_height: float  # metres above its pad
+
+
+class Setup(Protocol):
+    renamed: ClassVar[Mapping[str, tuple[str, float]]]  # in later releases: the name, and the unit's factor
+    whole_numbers: ClassVar[tuple[str, ...]]  # how integers' names begin; knowing it saves a second request
+    also_read: ClassVar[tuple[str, ...]]  # beyond those in the needs; every release has the first
+
+    def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
+        """By the name of their check. With no `values`, those of a vehicle set up as usual."""
+
+    def failsafe_needs(self, demands: Demands) -> dict[Cause, list[Need]]:
+        """What gives the best reaction to each cause."""
+
+    def return_needs(self, demands: Demands) -> list[Need]:
+        """What makes a return climb to a safe height and fly straight to the pad. The height comes first."""
+
+    def reactions(self, values: Values) -> Reactions:
+        """Raises `KeyError` for a parameter that is missing."""

@@ -1,0 +1,79 @@
+"""Which of an autopilot's own ways home are clear of the structure, from anywhere on the routes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from planner.airspace.airspace import Airspace
+from planner.mission import Drone
+from planner.plan import Plan
+from planner.types import Floats, Vec3, vec3
+
+_CHUNK = 4096  # paths checked at once; the first obstruction ends the search
+
+
+class WaysHome:
+    """All routes count for every drone, because any drone may take over another's work."""
+
+    def __init__(self, plan: Plan, airspace: Airspace) -> None:
+        self._plan, self._airspace, self._safety = plan, airspace, plan.mission.safety
+        # A failsafe may use half the clearance: routes run along walls at no more than the whole of it.
+        self._margin = self._safety.clearance / 2
+        no_fly_tops = [max(a[2], b[2]) for a, b in self._safety.no_fly]
+        self._above_all = max([float(airspace.mesh.bounds[1, 2]), *no_fly_tops]) + self._safety.clearance
+
+    def return_altitude(self, drone: Drone) -> float:
+        """The z at which to return: over every roof and route, and at a level of its own if there is room."""
+        fleet, separation = self._plan.mission.fleet, self._safety.separation
+        lowest = max(self._above_all, float(self._places[:, 2].max()) + separation)
+        return min(float(np.ceil(lowest + separation * fleet.index(drone))), self._safety.ceiling)
+
+    def return_blocked(self, drone: Drone, altitude: float) -> Vec3 | None:
+        """A place from which climbing to z = `altitude` and flying straight home is not safe, if any."""
+        gate = np.array([self._airspace.gates[drone.name]])
+        starts = np.vstack([self._places, gate])
+        tops = starts.copy()
+        tops[:, 2] = np.maximum(starts[:, 2], altitude)
+        overhead = np.column_stack([np.tile(gate[0, :2], (len(tops), 1)), tops[:, 2]])
+        highest = overhead[[overhead[:, 2].argmax()]]
+        if altitude >= self._above_all:
+            return self._overhung or self._first_blocked(gate, gate, highest)
+        return (
+            self._first_blocked(starts, starts, tops)
+            or self._first_blocked(starts, tops, overhead)
+            or self._first_blocked(gate, gate, highest)
+        )
+
+    @cached_property
+    def landing_blocked(self) -> Vec3 | None:
+        """A place from which descending on the spot would meet the structure, if any."""
+        bottoms = self._places.copy()
+        bottoms[:, 2] = np.minimum(bottoms[:, 2], self._safety.min_altitude)
+        return self._first_blocked(self._places, self._places, bottoms)
+
+    @cached_property
+    def _overhung(self) -> Vec3 | None:
+        tops = self._places.copy()
+        tops[:, 2] = np.maximum(tops[:, 2], self._above_all)
+        return self._first_blocked(self._places, self._places, tops)
+
+    @cached_property
+    def _places(self) -> Floats:
+        """(n, 3): along every leg away from the pads, so close that nothing fits between two paths."""
+        places = [self._airspace.gate_points]
+        for sortie in self._plan.sorties:
+            path = np.array(sortie.path[1:-1])
+            steps = np.diff(path, axis=0)
+            counts = np.ceil(np.linalg.norm(steps, axis=1) / self._margin).astype(int)
+            leg = np.repeat(np.arange(len(steps)), counts)
+            along = np.arange(len(leg)) - np.repeat(np.cumsum(counts) - counts, counts)
+            places.append(path[leg] + steps[leg] * (along / counts[leg])[:, None])
+        return np.vstack(places)
+
+    def _first_blocked(self, places: Floats, a: Floats, b: Floats) -> Vec3 | None:
+        for start in range(0, len(a), _CHUNK):
+            part = slice(start, start + _CHUNK)
+            clear = self._airspace.mesh_clear(a[part], b[part], self._margin)
+            if not clear.all():
+                return vec3(places[part][clear.argmin()])
+        return None
