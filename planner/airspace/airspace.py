@@ -11,9 +11,10 @@ from planner.airspace.ground import ground_faces, skirt
 from planner.airspace.hazards import SAME_PLACE, Hazard, PadColumns, SolidBoxes
 from planner.airspace.shapes import as_points
 from planner.airspace.triangle_tree import TriangleTree
+from planner.airspace.warm_up import warm_up_airspace
 from planner.mission import Mission
 from planner.structure import Structure
-from planner.types import Bools, Floats, Segment, Vec3, vec3
+from planner.types import Bools, Floats, Progress, Segment, Vec3, quiet, vec3
 
 TOUCHING = 0.05  # metres; from nearer to a surface than this, the way out cannot be told from the way in
 
@@ -21,7 +22,8 @@ TOUCHING = 0.05  # metres; from nearer to a surface than this, the way out canno
 class Airspace:
     """Every check is exact along the whole leg, against the mesh as given."""
 
-    def __init__(self, mission: Mission, structure: Structure) -> None:
+    def __init__(self, mission: Mission, structure: Structure, progress: Progress = quiet) -> None:
+        warm_up_airspace(progress)
         self.mission = mission
         self.safety = safety = mission.safety
         triangles = structure.vertices[structure.faces]

@@ -73,7 +73,8 @@ def _to_triangle(a: Vec3, leg: Vec3, p: Vec3, q: Vec3, r: Vec3, best: float, at:
         start = _dot(_minus(a, p), normal)
         end = start + _dot(leg, normal)
         # t is where the leg comes nearest to the triangle's plane.
-        t = _share(start, start - end) if start > 0.0 else _share(-start, end - start)
+        closing = start - end if start > 0.0 else end - start
+        t = _share(abs(start), closing) if closing > 0.0 else 0.0
         height = start + t * (end - start)
         if height * height >= best * nn:
             return best, at

@@ -24,7 +24,7 @@ def free_nodes(airspace: Airspace, work: Floats) -> Floats:
 
     nodes = np.clip(_cell_centres(airspace, work, low, high, finest, stand_off), low, high)
     for _ in range(3):  # a push from one wall of a corner leads to the other
-        distance, nearest = nearest_solid(airspace, nodes)
+        distance, nearest = _nearest_solid(airspace, nodes, stand_off)
         tight = distance < stand_off - 1e-3
         nodes[tight] = np.clip(nearest[tight] + stand_off * unit((nodes - nearest)[tight]), low, high)
     nodes = np.vstack([nodes, _between_walls(airspace, nodes, stand_off)])
@@ -37,11 +37,11 @@ def free_nodes(airspace: Airspace, work: Floats) -> Floats:
     return np.vstack([nodes[distinct], exits[airspace.is_free(exits)]])
 
 
-def nearest_solid(airspace: Airspace, points: Floats) -> tuple[Floats, Floats]:
-    """Distance (n,) to whatever paths lead around, and the nearest point (n, 3) of it."""
-    distance, nearest = airspace.solids[0].nearest(points)
+def _nearest_solid(airspace: Airspace, points: Floats, limit: float) -> tuple[Floats, Floats]:
+    """Distance (n,) to whatever paths lead around, up to `limit`, and the nearest point (n, 3) of it."""
+    distance, nearest = airspace.solids[0].nearest(points, limit)
     for solid in airspace.solids[1:]:
-        other_distance, other = solid.nearest(points)
+        other_distance, other = solid.nearest(points, limit)
         nearer = other_distance < distance
         distance[nearer], nearest[nearer] = other_distance[nearer], other[nearer]
     return distance, nearest
@@ -55,9 +55,10 @@ def _cell_centres(
     size = finest * 2 ** np.ceil(np.log2(max((high - low).max() / finest, 1)))
     cells, leaves = low[None] + size / 2, []
     while size > 1.5 * finest:
-        to_surface = np.minimum(nearest_solid(airspace, cells)[0], to_gates.query(cells)[0])
+        near = 0.6 * size + stand_off
+        to_surface = np.minimum(_nearest_solid(airspace, cells, 1.01 * near)[0], to_gates.query(cells)[0])
         from_work = to_work.query(cells)[0]
-        split = (to_surface < 0.6 * size + stand_off) & (from_work < 4 * size)
+        split = (to_surface < near) & (from_work < 4 * size)
         split |= (size > 6 * finest) & (from_work < size)
         children = (cells[split, None] + CUBE_CORNERS * size / 4).reshape(-1, 3)
         children = children[(children - size / 4 <= high).all(axis=1)]
@@ -70,9 +71,9 @@ def _cell_centres(
 
 def _between_walls(airspace: Airspace, nodes: Floats, stand_off: float) -> Floats:
     """Mid-passage positions, for nodes that a passage narrower than twice `stand_off` throws to and fro."""
-    distance, wall = nearest_solid(airspace, nodes)
+    distance, wall = _nearest_solid(airspace, nodes, stand_off)
     tight = distance < stand_off - 1e-3
     nodes, wall = nodes[tight], wall[tight]
-    _, opposite = nearest_solid(airspace, wall + stand_off * unit(nodes - wall))
+    _, opposite = _nearest_solid(airspace, wall + stand_off * unit(nodes - wall), stand_off)
     middles: Floats = ((wall + opposite) / 2)[lengths(wall - opposite) >= 2 * airspace.safety.clearance]
     return middles

@@ -83,7 +83,7 @@ def _search(
         if written + count >= len(chains):
             return query
         x, y, z = ends[query, 1, 0], ends[query, 1, 1], ends[query, 1, 2]
-        size, last = np.int64(0), np.int64(-1)
+        size, last = 0, -1
         for d in range(doors.shape[2]):
             node = doors[query, 0, d]
             if node >= 0:

@@ -11,7 +11,7 @@ REACHES = np.array([0.1, 0.2, 0.35, 0.6, 1.0, 1.5, 2.2])  # of the clearance or 
 
 
 def retreats(airspace: Airspace, position: Floats) -> Floats:
-    """Free positions (r, 3), best first, that a drone can fly straight to without coming nearer to anything."""
+    """Free positions (r, 3), best first, that can be flown to without coming nearer to anything."""
     away = unit(position - airspace.mesh.nearest(position[None])[1])
     level = spread_directions(17)[1:-1] * [1, 1, 0]
     directions = np.vstack([away, unit(level), spread_directions(48)])

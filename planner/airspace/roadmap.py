@@ -36,18 +36,28 @@ class Roadmap:
     reachable: Bools  # per point
     joined: Bools  # per node: whether it can be flown to from the gates
 
-    def __init__(self, airspace: Airspace, points: Floats, nodes: Floats | None = None) -> None:
-        """`points` is (n, 3). `nodes` are free-space nodes, if they are already known."""
+    def __init__(
+        self, airspace: Airspace, points: Floats, nodes: Floats | None = None, flown: Sequence[Floats] = ()
+    ) -> None:
+        """`points` is (n, 3). `nodes` are free-space nodes, if they are already known.
+
+        `flown` are paths (c, 3) whose clear legs must be in the graph, such as those of a stored plan.
+        """
         points = as_points(points)
         free = airspace.is_free(points) & (KDTree(airspace.gate_points).query(points)[0] >= SAME_PLACE)
         nodes = free_nodes(airspace, points[free]) if nodes is None else nodes
+        stops = np.vstack([np.empty((0, 3)), *flown])
+        corners = stops[KDTree(np.vstack([points, airspace.gate_points])).query(stops)[0] > 0]
+        nodes = np.vstack([nodes, corners[airspace.is_free(corners)]])
         self.airspace = airspace
         self.positions: Floats = np.vstack([points, airspace.gate_points, nodes])
         self._gates = np.arange(len(points), len(points) + len(airspace.gate_points))
         self._usable = np.concatenate(
             [free, np.zeros(len(self._gates), np.bool_), np.ones(len(nodes), np.bool_)]
         )
-        self._connect(self._checked(self._likely_edges()), self._usable)
+        self._connect(
+            self._checked(np.vstack([self._likely_edges(), self._pairs_along(stops)])), self._usable
+        )
         for drone, joined in zip(airspace.mission.fleet, self.joined[self._gates], strict=True):
             if not joined:
                 problem = "no safe way leads from it into the open airspace"
@@ -93,7 +103,9 @@ class Roadmap:
             view.airspace = airspace = self.airspace.without(segments, radius)
             free = airspace.still_clear(self.positions, self.positions, self.airspace)
             edges = self._edges[free[self._edges].all(axis=1)]
-            edges = edges[airspace.still_clear(*self.positions[edges.T], self.airspace)]
+            edges = edges[
+                airspace.still_clear(self.positions[edges[:, 0]], self.positions[edges[:, 1]], self.airspace)
+            ]
             view._usable = self._usable & free
             view._connect(edges, view._usable & self.joined)
         return view
@@ -123,6 +135,10 @@ class Roadmap:
             self._nearest_pairs(self._gates, usable, GATE_NEIGHBOURS // 2),
             self._nearest_pairs(self._gates, spread, len(spread)),
         ])  # fmt: skip
+
+    def _pairs_along(self, stops: Floats) -> Ints:
+        nodes = KDTree(self.positions).query(stops)[1] if len(stops) else np.empty(0, np.int64)
+        return np.column_stack([nodes[:-1], nodes[1:]])
 
     def _nearest_pairs(self, sources: Ints, targets: Ints, count: int) -> Ints:
         count = min(count, len(targets))
@@ -199,7 +215,7 @@ class Roadmap:
         if len(blocked) == 0:
             return paths
         doors = np.stack([self._doors(a[blocked], DOORS), self._doors(b[blocked], DOORS)], axis=1)
-        on_graph = (doors >= 0).any(axis=2).all(axis=1)
+        on_graph = doors.max(axis=2).min(axis=1) >= 0
         blocked, chains = blocked[on_graph], {}
         found = find_chains(self.graph, self.positions, self._usable, ends[blocked], doors[on_graph])
         for leg, nodes in zip(blocked, found, strict=True):

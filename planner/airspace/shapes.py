@@ -69,7 +69,7 @@ def linked_groups(count: int, pairs: Ints) -> Ints:
     return np.asarray(connected_components(links, directed=False)[1], np.int64)
 
 
-def row_labels(rows: Floats) -> Ints:
+def row_labels(rows: Floats | Ints) -> Ints:
     """A label (n,) from 0 for each distinct row of the whole numbers in `rows` (n, k)."""
     order = np.lexsort(rows.T)
     labels = np.zeros(len(rows), np.int64)
@@ -83,12 +83,14 @@ def members(labels: Ints) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(labels) else []
 
 
-def nearby_groups(points: Floats, cell: float) -> list[Ints]:
-    """The indices of `points` (n, k), in groups whose grid cells of this size touch."""
+def nearby_groups(points: Floats, cell: float, least: int = 1) -> list[Ints]:
+    """The indices of `points` (n, k), in groups of at least `least` whose grid cells of this size touch."""
     if len(points) == 0:
         return []
     cells = np.floor(points / cell)
     labels = row_labels(cells)
     occupied = cells[np.unique(labels, return_index=True)[1]]
     touching = KDTree(occupied).query_pairs(1.5, p=np.inf, output_type="ndarray")
-    return members(linked_groups(len(occupied), touching)[labels])
+    groups = linked_groups(len(occupied), touching)[labels]
+    large = np.flatnonzero(np.bincount(groups)[groups] >= least)
+    return [large[group] for group in members(groups[large])]

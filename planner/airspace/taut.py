@@ -60,7 +60,8 @@ def _pairs_to_try(count: int) -> Ints:
     stride = -(-count // MOST_STOPS)
     is_stop = np.arange(count) % stride == 0
     is_stop[-1] = True
-    return np.column_stack([i, j])[(j - i <= stride) | (is_stop[i] & is_stop[j])]
+    pairs: Ints = np.column_stack([i, j])[(j - i <= stride) | (is_stop[i] & is_stop[j])]
+    return pairs
 
 
 class _Paths:
@@ -114,7 +115,7 @@ class _Paths:
         return np.flatnonzero(self.owner[: -count - 1] == self.owner[count + 1 :]) + 1
 
     def _replace(self, at: Ints, count: int, tries: Floats, bonus: float) -> Bools:
-        """Put the best of `tries` (n, t, 3) in the place of the `count` corners from `at`, if it is cheaper."""
+        """Put the best of `tries` (n, t, 3) in place of the `count` corners from `at`, if cheaper."""
         before, after = self.points[at - 1], self.points[at + count]
         budget = sum(self._costs[at + k] for k in range(-1, count)) + bonus - 1e-3
         first, second = lengths(tries - before[:, None]), lengths(tries - after[:, None])

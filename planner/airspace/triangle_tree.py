@@ -36,9 +36,12 @@ class TriangleTree:
         """
         return self._search(a, b, max(floor, 0.0), limit)[:, 0]
 
-    def nearest(self, points: Floats) -> tuple[Floats, Floats]:
-        """For `points` (n, 3): the distance (n,) to the triangles, and the nearest point (n, 3) on them."""
-        found = self._search(points, points, 0.0, FAR)
+    def nearest(self, points: Floats, limit: float = FAR) -> tuple[Floats, Floats]:
+        """For `points` (n, 3): the distance (n,) to the triangles, and the nearest point (n, 3) on them.
+
+        With nothing within `limit`, they are `limit` and the point itself.
+        """
+        found = self._search(points, points, 0.0, limit)
         return found[:, 0], found[:, 1:]
 
     def _search(self, a: Floats, b: Floats, floor: float, limit: float) -> Floats:

@@ -11,9 +11,8 @@ from planner.viewpoints.coverage import measure_coverage
 from planner.viewpoints.faces import areas, inspected_triangles, region_box, trimmed
 from planner.viewpoints.fill import fill_curved, fill_gaps
 from planner.viewpoints.lens import Lens
-from planner.viewpoints.moves import stand_cameras
 from planner.viewpoints.proposal import Proposal, nothing_to_inspect, refuse_too_many
-from planner.viewpoints.rows import lay_rows
+from planner.viewpoints.rows import row_views
 from planner.viewpoints.samples import outside_sides, sample_surface
 from planner.viewpoints.scene import Scene
 
@@ -46,8 +45,7 @@ def camera_views(mission: Mission, structure: Structure, airspace: Airspace, pro
     samples = outside_sides(sample_surface(triangles, box, int(count), rng), scene)
 
     progress("Laying rows of photos")
-    aims, anchors, in_rows = lay_rows(samples, lens)
-    poses, left_out = stand_cameras(aims, anchors, lens, scene)
+    poses, left_out, in_rows = row_views(samples, lens, scene)
     progress("Adding photos for what the rows miss")
     poses = np.vstack([poses, fill_curved(poses, samples[~in_rows], lens, scene, rng)])
     poses = np.vstack([poses, fill_gaps(poses, samples, lens, scene, rng)])

@@ -14,7 +14,7 @@ from planner.viewpoints.scene import Scene
 MOST_EXPLAINED = 2500  # samples searched for their reason; the rest take their nearest one's
 MOST_DRAWN = 40  # points kept for each gap
 
-TOO_SMALL = "too small for a photo of its own"
+TOO_SMALL = "scraps between the photos, each too small for one of its own"
 GIMBAL = "no safe position sees it within the gimbal's pitch limits"
 ENCLOSED = "no safe position sees it: the space before it is too narrow for the clearance"
 
@@ -64,10 +64,9 @@ def _reasons(missed: Samples, lens: Lens, scene: Scene) -> list[str]:
     rest = np.setdiff1d(rest, by_gimbal)
     target, line, scale, positions = open_lines(missed[rest], within_gimbal(lens), lens, scene)
     order = np.lexsort((scale, -dot(missed.normals[rest[target]], OUTWARD[line]), target))
-    clearance = scene.airspace.safety.clearance
-    order = order[
-        scene.airspace.mesh.gaps(positions, positions, clearance, clearance + 1e-3)[order] >= clearance
-    ]
+    mesh, clearance = scene.airspace.mesh, scene.airspace.safety.clearance
+    roomy = mesh.gaps(positions, positions, clearance, clearance + 1e-3) >= clearance
+    order = order[(roomy & (positions[:, 2] > mesh.bounds[0, 2]))[order]]
     best = order[np.unique(target[order], return_index=True)[1]]
     for index, reason in zip(rest[target[best]], scene.reasons(positions[best]), strict=True):
         reasons[index] = f"no safe position sees it: the camera would be {reason}"

@@ -32,10 +32,10 @@ def face_views(mission: Mission, structure: Structure, airspace: Airspace, large
     points, sides = np.tile(centres[wanted], (2, 1)), np.vstack([normals[wanted], -normals[wanted]])
     outside = scene.faces_outside(points, sides)
     aims = np.column_stack([points, *angles_of(-sides)])[outside]
-    poses, left_out = stand_cameras(aims, aims[:, :3], Lens.of(mission), scene)
+    poses, placed = stand_cameras(aims, aims[:, :3], Lens.of(mission), scene)
     hidden = centres[wanted[~outside.reshape(2, -1).any(axis=0)]]
-    left_out += [LeftOut(vec3(centre), HIDDEN_FACE) for centre in hidden]
-    return Proposal(poses, left_out, scene.roadmap.open_nodes)
+    left_out = scene.left_out(poses[~placed, :3]) + [LeftOut(vec3(centre), HIDDEN_FACE) for centre in hidden]
+    return Proposal(poses[placed], left_out, scene.roadmap.open_nodes)
 
 
 def _fine_faces(mission: Mission, triangles: Floats, largest: float) -> Floats:

@@ -14,7 +14,7 @@ REGION_SLACK = 1e-6  # metres; a wall that lies in the region's border is inside
 def region_box(mission: Mission) -> Floats:
     """Low and high corner (2, 3) of what is to be inspected."""
     region = mission.inspection.region or ((-np.inf,) * 3, (np.inf,) * 3)
-    return np.array(region) + np.array([[-REGION_SLACK], [REGION_SLACK]])
+    return np.array([np.subtract(region[0], REGION_SLACK), np.add(region[1], REGION_SLACK)])
 
 
 def inspected_triangles(mission: Mission, structure: Structure) -> Floats:

@@ -5,8 +5,7 @@ import itertools
 import numpy as np
 
 from planner.airspace.shapes import dot, lengths
-from planner.survey import LeftOut
-from planner.types import Bools, Floats, vec3
+from planner.types import Bools, Floats
 from planner.viewpoints.lens import Lens
 from planner.viewpoints.poses import camera_axes, make_poses
 from planner.viewpoints.scene import GRAZING, Scene
@@ -20,11 +19,14 @@ MOVES = sorted(
 SLIDE = 0.25  # of the picture's height: how far a camera slides to get between the floor and the ceiling
 
 
-def stand_cameras(aims: Floats, anchors: Floats, lens: Lens, scene: Scene) -> tuple[Floats, list[LeftOut]]:
-    """Poses (p, 5) for `aims` (k, 5), each of which must see its anchor (k, 3), and those with no place."""
+def stand_cameras(aims: Floats, anchors: Floats, lens: Lens, scene: Scene) -> tuple[Floats, Bools]:
+    """A pose (k, 5) for each of `aims` (k, 5) that sees its anchor (k, 3), and which found a safe place.
+
+    An aim is a point of the surface with the angles that look straight at it.
+    """
     safety = scene.airspace.safety
     normals = -camera_axes(aims[:, 3], aims[:, 4])[:, 0]
-    poses, placed = np.zeros_like(aims), np.zeros(len(aims), np.bool_)
+    poses, placed = _pose_before(aims, lens, 1, 0, 0), np.zeros(len(aims), np.bool_)
     for scale, turn, tilt in MOVES:
         todo = np.flatnonzero(~placed)
         if len(todo) == 0:
@@ -38,9 +40,7 @@ def stand_cameras(aims: Floats, anchors: Floats, lens: Lens, scene: Scene) -> tu
         good[good] = scene.sight.sees(tried[good, :3], anchors[todo[good]])
         good[good] = scene.can_stand(tried[good, :3], spare_room(lens, scene))
         poses[todo[good]], placed[todo[good]] = tried[good], True
-    wanted = _pose_before(aims[~placed], lens, 1, 0, 0)[:, :3]
-    reasons = scene.reasons(wanted)
-    return poses[placed], [LeftOut(vec3(at), reason) for at, reason in zip(wanted, reasons, strict=True)]
+    return poses, placed
 
 
 def spare_room(lens: Lens, scene: Scene) -> float:

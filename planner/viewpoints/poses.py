@@ -6,7 +6,7 @@ from planner.types import Floats
 
 
 def angles_of(directions: Floats) -> tuple[Floats, Floats]:
-    """Yaw and pitch (n,) of a camera that looks along `directions` (n, 3). Straight up or down faces north."""
+    """Yaw and pitch (n,) that look along `directions` (n, 3). Straight up or down faces north."""
     x, y, z = directions.T
     level = np.hypot(x, y)
     yaw = np.where(level > 1e-6 * np.abs(z), np.degrees(np.arctan2(x, y)), 0.0)

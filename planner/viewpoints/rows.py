@@ -1,40 +1,82 @@
 """Tidy rows of photos on flat faces, all at the face's own angles."""
 
+import itertools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from planner.airspace.shapes import UP
-from planner.types import Bools, Floats
-from planner.viewpoints.lens import Lens
+from planner.survey import LeftOut
+from planner.types import Bools, Floats, Ints
+from planner.viewpoints.lens import Lens, shown
+from planner.viewpoints.moves import stand_cameras
 from planner.viewpoints.patches import Patch, flat_patches
 from planner.viewpoints.poses import angles_of, camera_axes
 from planner.viewpoints.samples import Samples
+from planner.viewpoints.scene import Scene
 
-TOLERANCES = (3.0, 16.0)  # degrees: first truly flat faces, then lumpy and gently curved ones
+# Degrees that normals may differ by, and least size in photos: flat faces first, then gently curved ones.
+FLAT, LUMPY = (3.0, 0.6), (16.0, 3.0)
 LEVEL = math.cos(math.radians(2))  # a face this level is flown along its sides, not up its slope
-LEAST_FILL = 0.3  # share of its photos' new area that a patch must fill to be worth rows
 OVERHANG = 0.04  # of a picture, at least, beyond each edge of the face
+WIDE = 0.45  # share of its photos' new area that a face must fill to get rows in any case
+NARROW = 0.12  # and to get them if its neighbours' photos do not show it
 
 
-def lay_rows(samples: Samples, lens: Lens) -> tuple[Floats, Floats, Bools]:
-    """Return aims, anchors, and which samples the rows are laid over.
+@dataclass(frozen=True)
+class Layout:
+    """The rows on one face."""
 
-    An aim (k, 5) is the middle of a picture on the face, with the yaw and pitch that look straight at it.
-    Its anchor (k, 3) is the nearest point that is really there: the middle may be a window or a hole.
-    """
-    aims, anchors = [np.empty((0, 5))], [np.empty((0, 3))]
+    samples: Ints
+    aims: Floats  # (k, 5): the middle of each picture on the face, and the angles that look straight at it
+    anchors: Floats  # (k, 3): the nearest point that is really there, as the middle may be a hole
+
+
+def row_views(samples: Samples, lens: Lens, scene: Scene) -> tuple[Floats, list[LeftOut], Bools]:
+    """Poses (p, 5) in rows, the places in rows where no camera can be, and which samples lie under rows."""
+    wide, narrow = _layouts(samples, lens)
+    layouts = wide + sorted(narrow, key=lambda layout: -len(layout.samples))
+    aims = np.vstack([np.empty((0, 5)), *(layout.aims for layout in layouts)])
+    anchors = np.vstack([np.empty((0, 3)), *(layout.anchors for layout in layouts)])
+    layout_of = np.repeat(np.arange(len(layouts)), [len(layout.aims) for layout in layouts])
+    poses, placed = stand_cameras(aims, anchors, lens, scene)
+
+    kept = np.arange(len(layouts)) < len(wide)
+    if narrow:
+        strips = np.unique(np.concatenate([layout.samples for layout in narrow]))
+        table = shown(poses[placed], samples[strips], lens.frame, scene.sight)
+        firsts = table.indptr[np.searchsorted(layout_of[placed], np.arange(len(layouts) + 1))]
+        seen = np.zeros(len(samples), np.bool_)
+        for k, layout in enumerate(layouts):
+            kept[k] |= seen[layout.samples].mean() < 0.5
+            if kept[k]:
+                seen[strips[table.indices[firsts[k] : firsts[k + 1]]]] = True
+
     in_rows = np.zeros(len(samples), np.bool_)
-    for tolerance in TOLERANCES:
-        for patch in flat_patches(samples, np.flatnonzero(~in_rows), lens, tolerance):
+    for layout in itertools.compress(layouts, kept):
+        in_rows[layout.samples] = True
+    wanted = kept[layout_of]
+    return poses[wanted & placed], scene.left_out(poses[wanted & ~placed, :3]), in_rows
+
+
+def _layouts(samples: Samples, lens: Lens) -> tuple[list[Layout], list[Layout]]:
+    """Those of wide faces, and those of narrow ones."""
+    wide, narrow = [], []
+    taken = np.zeros(len(samples), np.bool_)
+    for kind in (FLAT, LUMPY):
+        for patch in flat_patches(samples, np.flatnonzero(~taken), lens, *kind):
             points = samples.points[patch.samples]
-            laid = _lay_patch(patch, points, samples.area, lens)
-            if len(points) * samples.area >= LEAST_FILL * len(laid) * lens.new_area:
-                aims.append(laid)
-                anchors.append(points[KDTree(points).query(laid[:, :3])[1]])
-                in_rows[patch.samples] = True
-    return np.vstack(aims), np.vstack(anchors), in_rows
+            aims = _lay_patch(patch, points, samples.area, lens)
+            layout = Layout(patch.samples, aims, points[KDTree(points).query(aims[:, :3])[1]])
+            fill = len(points) * samples.area / (len(aims) * lens.new_area)
+            if fill >= WIDE:
+                wide.append(layout)
+                taken[patch.samples] = True
+            elif fill >= NARROW and kind == FLAT:
+                narrow.append(layout)
+    return wide, narrow
 
 
 def _lay_patch(patch: Patch, points: Floats, sample_area: float, lens: Lens) -> Floats:

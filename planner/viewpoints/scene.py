@@ -8,7 +8,8 @@ from planner.airspace.free_nodes import free_nodes
 from planner.airspace.roadmap import Roadmap
 from planner.airspace.shapes import dot, spread_directions, unit
 from planner.structure import Structure
-from planner.types import Bools, Floats
+from planner.survey import LeftOut
+from planner.types import Bools, Floats, vec3
 from planner.viewpoints.sight import Sight
 
 GRAZING = 0.26  # cosine: a surface seen more than 75 degrees from head-on is not seen
@@ -28,7 +29,7 @@ class Scene:
         self._lookouts = KDTree(np.vstack([self.roadmap.open_nodes, airspace.gate_points]))
 
     def faces_outside(self, points: Floats, normals: Floats) -> Bools:
-        """Whether the side that each normal (n, 3) points to is seen from the sky or from where drones can go."""
+        """Whether the side that each normal (n, 3) points to is seen from the sky or by a drone."""
         outside = np.zeros(len(points), np.bool_)
         hidden = np.arange(len(points))
         for direction in SKY[np.arange(len(SKY)) * 19 % len(SKY)]:  # far apart, so that most end early
@@ -49,6 +50,9 @@ class Scene:
         good = self.airspace.room(positions, positions, room + 1e-3) >= room
         good[good] = self.roadmap.can_reach(positions[good])
         return good
+
+    def left_out(self, positions: Floats) -> list[LeftOut]:
+        return [LeftOut(vec3(at), why) for at, why in zip(positions, self.reasons(positions), strict=True)]
 
     def reasons(self, positions: Floats) -> list[str]:
         """Why each of `positions` (n, 3), none of which served, is no place for a photo."""
