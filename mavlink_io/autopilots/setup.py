@@ -55,6 +55,7 @@ class Demands:
     overhung: bool  # so it cannot return by climbing and flying straight home
     return_height: float
     fence_height: float
+    low_charge: float  # share of a battery above which no failsafe should cut a sortie short
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +80,7 @@ class Setup(Protocol):
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
         """By the name of their check. With no `values`, those of a vehicle set up as usual."""
 
-    def failsafe_needs(self, demands: Demands) -> dict[Cause, list[Need]]:
+    def failsafe_needs(self, demands: Demands, values: Values) -> dict[Cause, list[Need]]:
         """What gives the best reaction to each cause."""
 
     def return_needs(self, demands: Demands) -> list[Need]:

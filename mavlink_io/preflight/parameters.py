@@ -16,6 +16,7 @@ from planner.mission import Autopilot, Drone
 from planner.plan import Plan
 
 SETUPS: dict[Autopilot, Setup] = {"ardupilot": ArduPilotSetup(), "px4": Px4Setup()}
+_LEAST_LOW_CHARGE = 0.07  # with less there is no getting home; it is also PX4's default
 _MOST_UNANSWERED = 3  # in a row; more is a failing link and not an unusual release
 
 
@@ -28,11 +29,12 @@ def demands_on(drone: Drone, plan: Plan, ways: WaysHome) -> Demands:
         overhung=ways.return_blocked(drone, altitude) is not None,
         return_height=round(altitude - drone.pad[2], 2),
         fence_height=round(fence_top(plan.mission) - drone.pad[2], 2),
+        low_charge=max(plan.mission.planning.reserve / 2, _LEAST_LOW_CHARGE),
     )
 
 
 def all_needs(setup: Setup, demands: Demands, values: Values) -> list[Need]:
-    groups = [*setup.failsafe_needs(demands).values(), setup.return_needs(demands)]
+    groups = [*setup.failsafe_needs(demands, values).values(), setup.return_needs(demands)]
     return [need for group in (*groups, *setup.needs(demands, values).values()) for need in group]
 
 

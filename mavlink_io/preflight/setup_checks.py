@@ -81,7 +81,7 @@ class SetupChecks:
         self, name: str, cause: Cause, summary: str, actions: Sequence[Reaction], reactions: Reactions
     ) -> Check:
         """The first of `actions` is the one that should bring the vehicle home."""
-        unmet = self._unmet(self._setup.failsafe_needs(self._demands)[cause])
+        unmet = self._unmet(self._setup.failsafe_needs(self._demands, self._values)[cause])
         # A fix that makes it return must bring a safe return with it.
         returning = self._unmet(self._setup.return_needs(self._demands))
         for action in actions:

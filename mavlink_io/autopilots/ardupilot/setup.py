@@ -50,10 +50,10 @@ class ArduPilotSetup:
         "ATC_SLEW_YAW": ("ATC_RATE_WPY_MAX", 0.01),
     }
     whole_numbers: ClassVar[tuple[str, ...]] = (
-        "SYSID_", "MAV_", "FS_GCS_E", "FS_OPT", "FS_THR", "BATT_FS", "RTL_ALT", "RALLY", "WP_YAW", "GUID_",
-        "MIS_", "MNT1_", "CAM1_", "FENCE_E", "FENCE_TYPE", "FENCE_ACT", "SRTL_P",
+        "SYSID_", "MAV_", "FS_GCS_E", "FS_OPT", "FS_THR", "BATT_FS", "BATT_CAP", "RTL_ALT", "RALLY",
+        "WP_YAW", "GUID_", "MIS_", "MNT1_", "CAM1_", "FENCE_E", "FENCE_TYPE", "FENCE_ACT", "SRTL_P",
     )  # fmt: skip
-    also_read: ClassVar[tuple[str, ...]] = ("FS_GCS_ENABLE", "BATT_FS_CRT_ACT")
+    also_read: ClassVar[tuple[str, ...]] = ("FS_GCS_ENABLE", "BATT_CAPACITY")
 
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
         model, (lowest, highest) = demands.model, demands.pitches
@@ -109,7 +109,7 @@ class ArduPilotSetup:
             ],
         }
 
-    def failsafe_needs(self, demands: Demands) -> dict[Cause, list[Need]]:
+    def failsafe_needs(self, demands: Demands, values: Values) -> dict[Cause, list[Need]]:
         if demands.overhung:
             link, battery, remote_control, why = 4, 4, 5, "retrace its path: a climb would meet an overhang"
             tracing = [
@@ -118,6 +118,10 @@ class ArduPilotSetup:
             ]
         else:
             link, battery, remote_control, why, tracing = 1, 2, 1, "return over the structure", []
+        threshold = []
+        if capacity := values.get("BATT_CAPACITY"):
+            charge = round(capacity * demands.low_charge)
+            threshold = [Need("BATT_LOW_MAH", charge, "act at half the plan's reserve", low=charge / 2)]
         return {
             "link": [
                 Need("SYSID_MYGCS", STATION_SYSTEM, "the failsafe watches this id alone, and it is Covey's"),
@@ -136,6 +140,7 @@ class ArduPilotSetup:
             "battery": [
                 Need("BATT_FS_LOW_ACT", battery, why),
                 Need("BATT_FS_CRT_ACT", 1, "land when it is empty", 0),
+                *threshold,
             ],
             "remote control": [Need("FS_THR_ENABLE", remote_control, why)],
         }

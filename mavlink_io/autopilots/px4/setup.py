@@ -95,7 +95,7 @@ class Px4Setup:
             "Geofence": geofence,
         }
 
-    def failsafe_needs(self, demands: Demands) -> dict[Cause, list[Need]]:
+    def failsafe_needs(self, demands: Demands, values: Values) -> dict[Cause, list[Need]]:
         """PX4's return along the mission starts with an unchecked leg and rounds corners, so it is no use."""
         if demands.overhung:
             link, battery, remote_control, why = 0, 0, 1, "stay put: a climb would meet an overhang"
@@ -112,7 +112,10 @@ class Px4Setup:
                 ),
                 Need("COM_DLL_EXCEPT", _EXCEPT_MISSION, "fly a mission on without a link"),
             ],
-            "battery": [Need("COM_LOW_BAT_ACT", battery, why)],
+            "battery": [
+                Need("COM_LOW_BAT_ACT", battery, why),
+                Need("BAT_CRIT_THR", demands.low_charge, "act at half the plan's reserve", low=0),
+            ],
             "remote control": [Need("NAV_RCL_ACT", remote_control, why)],
         }
 

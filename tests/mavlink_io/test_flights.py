@@ -1,0 +1,223 @@
+"""The regression suite: the same flights on the simulator and on real firmware, judged by the true state."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mavlink_io.encoding import encode
+from mavlink_io.errors import LinkError, RefusedError
+from mavlink_io.items import Command, Item
+from mavlink_io.link.sdk import MISSION
+from mavlink_io.preflight.checks import run_preflight
+from mavlink_io.reports import Status
+from tests.support.missions import box_mission
+from tests.support.truth import read_tracks
+from tests.support.vehicles import airspace_of, distances_to_path, kinds, plan_of, rig, sortie_through
+
+on_every_kind = pytest.mark.parametrize("kind", kinds())
+NAN = math.nan
+
+AWKWARD = [
+    ((0, -10, 6), 0, 0),
+    ((0, -10, 11), 0, 0),  # straight up, where PX4 overshot with a tight radius
+    ((1, -10, 11), 180, -90),  # half a turn and the whole tilt, on a leg of one metre
+    ((5, -10, 11), 180, -90),
+    (16, -10, 11),  # a corner at speed
+    ((16, 2, 8), 270, 20),
+    ((16, 2, 4), 315, -45),
+]
+
+
+def metres_allowed(real):
+    return 1.0 if real else 0.5
+
+
+def assert_photographed(track, waypoints, real):
+    """One photo per viewpoint, in order: in place, aimed, and still."""
+    wanted = np.array([(*w.position, w.yaw, w.pitch) for w in waypoints if w.viewpoint is not None])
+    photos = track[track[:, 6] == 1]
+    assert len(photos) == len(wanted)
+    assert np.linalg.norm(photos[:, 1:4] - wanted[:, :3], axis=1).max() < metres_allowed(real)
+    for lag in (0, 0.3):  # a real shutter is late
+        after = np.column_stack(
+            [np.interp(photos[:, 0] + lag, track[:, 0], track[:, n]) for n in (1, 2, 3, 5)]
+        )
+        yaws = np.interp(photos[:, 0] + lag, track[:, 0], np.unwrap(track[:, 4], period=360))
+        assert np.abs((yaws - wanted[:, 3] + 180) % 360 - 180).max() < 5
+        assert np.abs(after[:, 3] - wanted[:, 4]).max() < 5
+        assert np.linalg.norm(after[:, :3] - photos[:, 1:4], axis=1).max() < 0.25
+
+
+@on_every_kind
+def test_a_sortie_takes_still_aimed_photos_on_its_legs_and_on_time(kind, tmp_path):
+    autopilot, real = kind
+    mission = box_mission(1, autopilot=autopilot, each={"pad": (0, -20, 1.5)})  # above the site's datum
+    sortie = sortie_through(mission, AWKWARD)
+    with rig(mission, tmp_path, real) as flight:
+        assert not flight.prepare(sortie).passed
+        preflight = run_preflight(flight.link, plan_of(mission, sortie), airspace_of(mission))
+        assert [check for check in preflight.checks if check.state != "pass"] == []
+        flight.start(sortie)
+        last = flight.landed()
+        with pytest.raises(RefusedError, match="has not flown"):
+            flight.vehicle.launch()
+
+    track = read_tracks(tmp_path)["alpha"]
+    assert_photographed(track, sortie.waypoints, real)
+    assert distances_to_path(track[:, 1:4], sortie.path).max() < metres_allowed(real)
+    flying = [status for status in flight.of(Status) if status.armed]
+    assert flying[-1].time - flying[0].time == pytest.approx(sortie.duration, rel=0.1)
+    assert [s.waypoint for s in flying] == sorted(s.waypoint for s in flying)
+    assert (flying[0].waypoint, last.waypoint) == (1, len(sortie.waypoints) - 1)
+
+    photos = [w for w in sortie.waypoints if w.viewpoint is not None]
+    assert set(np.diff([exposure.number for exposure in flight.exposures])) == {1}
+    for exposure, wanted in zip(flight.exposures, photos, strict=True):
+        assert math.dist(exposure.position, wanted.position) < 1
+        assert abs((exposure.yaw - wanted.yaw + 180) % 360 - 180) < 8
+        assert exposure.pitch is None if autopilot == "ardupilot" else abs(exposure.pitch - wanted.pitch) < 8
+
+
+@on_every_kind
+def test_resuming_keeps_the_leg_the_speed_and_the_aim(kind, tmp_path):
+    autopilot, real = kind
+    mission = box_mission(1, autopilot=autopilot, each={"speed": 1.5})
+    sortie = sortie_through(mission, [((-20, -10, 4), 90, -60), ((25, -10, 22), 90, -60)])
+    with rig(mission, tmp_path, real) as flight:
+        flight.prepare(sortie)
+        with flight.vehicle.session() as session:  # so that only the mission's own speed can be the cause
+            session.write_parameter(
+                *{"px4": ("MPC_XY_CRUISE", 5), "ardupilot": ("WPNAV_SPEED", 500)}[autopilot]
+            )
+        flight.start(sortie)
+        flight.until(lambda status: status.waypoint == 3 and status.position[0] > -18)
+        flight.vehicle.hold()
+        held = flight.at_rest()
+        flight.vehicle.hold()
+        still = flight.at_rest()
+        assert (still.mode, still.waypoint) == ("hold", 3)
+        assert math.dist(held.position, still.position) < metres_allowed(real)
+        flight.vehicle.resume()
+        end = flight.until(lambda status: status.waypoint > 3)
+
+    track = read_tracks(tmp_path)["alpha"]
+    assert_photographed(track, sortie.waypoints, real)
+    assert distances_to_path(track[:, 1:4], sortie.path).max() < metres_allowed(real)
+    assert end.time - still.time > math.dist(still.position[:2], (25, -10)) / 1.5
+
+
+@on_every_kind
+def test_a_held_vehicle_moves_straight_and_flies_a_new_sortie(kind, tmp_path):
+    autopilot, real = kind
+    mission = box_mission(1, autopilot=autopilot)
+    old = sortie_through(mission, [((-10, -12, 5), 45, -30), ((-45, -12, 5), 45, -30), ((-45, 10, 5), 0, 0)])
+    with rig(mission, tmp_path, real) as flight:
+        flight.prepare(old)
+        flight.start(old)
+        flight.until(lambda status: status.waypoint == 3)
+        flight.vehicle.hold()
+        held = flight.at_rest().position
+        far = (held[0] + 30, -35, 20)
+        flight.vehicle.go_to(far)
+        flight.until(lambda status: math.dist(status.position, held) > 5)
+        flight.vehicle.hold()  # ends the move
+        hover = flight.at_rest()
+        assert hover.mode == "hold"
+        assert math.dist(hover.position, far) > 3
+
+        new = sortie_through(mission, [((0, -12, 25), 45, -30)], start=hover.position)
+        flight.vehicle.load(new)
+        assert flight.until(lambda _: True).waypoint == 0
+        flight.vehicle.resume()
+        flight.landed()
+
+    track = read_tracks(tmp_path)["alpha"]
+    assert_photographed(track, [old.waypoints[2], *new.waypoints], real)
+    assert distances_to_path(track[:, 1:4], [*old.path[:3], held, *new.path]).max() < metres_allowed(real)
+    assert distances_to_path(np.array([hover.position]), [held, far])[0] < metres_allowed(real)
+
+
+@on_every_kind
+def test_without_a_link_it_flies_on_but_comes_home_over_the_roof_if_held(kind, tmp_path):
+    autopilot, real = kind
+    mission = box_mission(1, box=(10, 8, 20), autopilot=autopilot)
+    sortie = sortie_through(
+        mission, [(12, -10, 5), (12, 10, 5), ((0, 10, 5), 180, 0), (12, 10, 5), (12, -10, 5)]
+    )
+    waits = [replace(w, wait={2: 70, 5: 300}.get(n, 0)) for n, w in enumerate(sortie.waypoints)]
+    sortie = replace(sortie, waypoints=tuple(waits))
+    with rig(mission, tmp_path, real) as flight:
+        flight.prepare(sortie)
+        failsafe = run_preflight(flight.link, plan_of(mission, sortie), airspace_of(mission)).failsafes[
+            "alpha"
+        ]
+        assert (failsafe.in_mission, failsafe.in_hold, failsafe.delay) == ("none", "return", 60)
+        flight.start(sortie)
+        flight.vehicle.set_heartbeats(False)
+        cut = flight.fleet.clock()
+        beyond = flight.until(lambda status: status.waypoint == 5 or status.mode != "mission")
+        assert beyond.mode == "mission"
+        assert beyond.time - cut > 70
+
+        flight.vehicle.set_heartbeats(True)
+        flight.sleep(8)
+        flight.vehicle.hold()
+        flight.vehicle.set_heartbeats(False)
+        cut = flight.fleet.clock()
+        assert flight.until(lambda status: status.mode == "return").time - cut == pytest.approx(60, abs=6)
+        assert math.dist(flight.landed().position, mission.fleet[0].pad) < 1.5
+
+    track = read_tracks(tmp_path)["alpha"]
+    assert track[:, 3].max() == pytest.approx(failsafe.return_altitude, abs=1)
+    assert airspace_of(mission).distance(track[:, 1:4]).min() > mission.safety.clearance
+
+
+@on_every_kind
+def test_the_same_sortie_loaded_again_starts_from_its_beginning(kind, tmp_path):
+    autopilot, real = kind
+    mission = box_mission(1, autopilot=autopilot)
+    sortie = sortie_through(mission, [((0, -16, 4), 0, -45)])
+    with rig(mission, tmp_path, real) as flight:
+        flight.prepare(sortie)
+        for _ in range(2):
+            flight.start(sortie)
+            flight.landed()
+    assert_photographed(read_tracks(tmp_path)["alpha"], sortie.waypoints * 2, real)
+
+
+@on_every_kind
+def test_what_each_autopilot_refuses_or_rewrites(kind, tmp_path):
+    autopilot, real = kind
+    mission = box_mission(1, autopilot=autopilot)
+    good = encode(sortie_through(mission, [((0, -12, 5), 90, -30)]), mission)
+    refused = (
+        Item(Command.GIMBAL, (-30, 0, NAN, NAN))
+        if autopilot == "ardupilot"
+        else Item(Command.YAW, (90, 0, 0, 0))
+    )
+    turned = replace(
+        good, items=(*good.items[:-2], replace(good.items[-2], params=(1, 0, 0, 90)), good.items[-1])
+    )
+    with rig(mission, tmp_path, real) as flight, flight.vehicle.session() as session:
+        with pytest.raises(LinkError, match="upload"):
+            session.store([*good.items[:-1], refused, good.items[-1]], MISSION, lambda _: None)
+        session.store(turned.items, MISSION, lambda _: None)
+        stored = session.download(MISSION)
+        assert stored[-2].params[3] == pytest.approx(0 if autopilot == "ardupilot" else 90)
+        assert (turned.first_difference(stored) is None) == (autopilot == "px4")
+        assert session.has_room_for(mission.fleet[0].item_capacity)
+        assert not session.has_room_for(20_000)
+
+
+@pytest.mark.parametrize("kind", kinds(["px4"]))
+def test_an_acknowledged_but_infeasible_mission_is_never_launched(kind, tmp_path):
+    mission = box_mission(1, autopilot="px4")
+    with rig(mission, tmp_path, kind[1]) as flight:
+        flight.prepare(sortie_through(mission, [(0, -12, 5)]))
+        flight.vehicle.load(sortie_through(mission, [(200, -12, 5)]))  # beyond the fence
+        with pytest.raises(LinkError):
+            flight.vehicle.launch()
+        flight.sleep(5)
+    assert not any(status.armed for status in flight.of(Status))
