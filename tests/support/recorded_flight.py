@@ -16,6 +16,7 @@ from planner.structure import Structure
 from planner.survey import Coverage, Gap, LeftOut, Survey, Viewpoint
 
 NAMES = ("alpha", "bravo", "charlie", "delta", "echo", "foxtrot", "golf", "hotel", "india", "juliett")
+HOSTILE = ("</script><script>console.error(1)</script><img src=x>", "[bold]a[/]", "=1+1")
 START = 100.0  # the first launch, on the station's clock
 UTC = 1_800_000_000.0
 SILENT, LOST = 60, 68  # seconds after the first launch, for the second drone
@@ -61,9 +62,9 @@ def make_sortie(drone, survey, work, launch=0.0, start=None):
 
 def make_plan(names=NAMES[:3], columns=24, rows=3, clusters=6):
     fleet = tuple(
-        Drone(name=name, autopilot=("px4", "ardupilot")[i % 2], pad=(10.0 * i - 5 * (len(names) - 1), -28, 0),
-              endurance=900, batteries=2)
-        for i, name in enumerate(names)
+        Drone(name=NAMES[i], autopilot=("px4", "ardupilot")[i % 2], endurance=900, batteries=2,
+              pad=(10.0 * i - 5 * (len(names) - 1), -28, 0))
+        for i in range(len(names))
     )  # fmt: skip
     mission = Mission(
         site=Site(latitude=45.0, longitude=9.0, altitude=120),
@@ -71,6 +72,8 @@ def make_plan(names=NAMES[:3], columns=24, rows=3, clusters=6):
         inspection=Inspection(overlap=0.3, distance=6),
         fleet=fleet,
     )
+    fleet = tuple(drone.model_copy(update={"name": name}) for drone, name in zip(fleet, names, strict=True))
+    mission = mission.model_copy(update={"fleet": fleet})
     heights = np.linspace(3, 13, rows).tolist()
     viewpoints = tuple(
         Viewpoint((x, y, z), yaw, 0)
@@ -130,7 +133,7 @@ def _lose(plan, sorties, taken):
     route = [_position(silent, SILENT), *(w.position for w in silent.waypoints if w.arrive > SILENT)]
     yield from (e.Became(time, lost, "lost"), e.Event(time, "alarm", f"{lost}: link lost", lost))
     yield from (
-        e.Reserved(time, lost, tuple(pairwise(route)), START + silent.landing),
+        e.Reserved(time, lost, tuple(pairwise(route)), START + 900, START + silent.landing),
         e.Routed(time, lost, ()),
     )
     yield e.Routed(time, heir.name, (sorties[heir.name],))
@@ -158,15 +161,14 @@ def make_entries(plan, until=math.inf):
     return entries + ([e.Finished(START + finish, ())] if second > finish else [])
 
 
-def with_text(plan, text):
-    """The same plan with `text` wherever a user's words can reach, but for the drones' names."""
-    survey = plan.survey
+def make_hostile_plan(text):
+    """A plan with `text` wherever a user's words can reach. Mission files refuse such a name for a drone."""
+    plan = make_plan((text, "bravo", "charlie"))
+    survey, model = plan.survey, Model(mesh=Path(text.replace("/", "") + ".stl"))
     coverage = replace(survey.coverage, gaps=(replace(survey.coverage.gaps[0], reason=text),))
     return replace(
         plan,
-        mission=plan.mission.model_copy(
-            update={"structure": Model(mesh=Path(text.replace("/", "") + ".stl"))}
-        ),
+        mission=plan.mission.model_copy(update={"structure": model}),
         survey=replace(survey, left_out=(replace(survey.left_out[0], reason=text),), coverage=coverage),
         notes=(text,),
     )

@@ -1,0 +1,128 @@
+"""The terminal application, and the three ways into it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.app import App
+from textual.binding import Binding, BindingType
+
+from gcs.orders import Order
+from gcs.screens import jobs
+from gcs.screens.flight.live import FlightScreen
+from gcs.screens.flight.replay import ReplayScreen
+from gcs.screens.picker.screen import PickerScreen
+from gcs.screens.preflight import PreflightScreen
+from gcs.screens.session import FlightChosen, Session
+from gcs.screens.themes import DARK, LIGHT
+from gcs.screens.widgets.dialogs import Choice, Question
+from gcs.screens.widgets.frame import Page
+from gcs.screens.widgets.help import EVERYWHERE, Help
+
+if TYPE_CHECKING:
+    from gcs.flight import Flight
+
+
+class CoveyApp(App[None]):
+    TITLE = "Covey"
+    CSS_PATH = "covey.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012 (Textual's own type)
+    BINDINGS: ClassVar[list[BindingType]] = [
+        # With priority, so that no dialog or focused widget can swallow them.
+        Binding("space", "hold", "HOLD ALL", priority=True),
+        Binding("ctrl+c,ctrl+q", "quit", show=False, priority=True),
+        Binding("question_mark", "help", "Keys"),
+        Binding("q", "quit", "Quit"),
+        Binding("t", "light", "Light"),
+    ]
+
+    def __init__(self, first: Page, session: Session | None = None) -> None:
+        super().__init__()
+        self._first, self.session = first, session
+        self._asking_to_quit = False
+        for theme in (DARK, LIGHT):
+            self.register_theme(theme)
+        self.theme = DARK.name
+        self.animation_level = "none"
+
+    def on_mount(self) -> None:
+        self.push_screen(self._first)
+
+    @property
+    def flying(self) -> bool:
+        return self.session is not None and self.session.flying
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "hold" or self.flying
+
+    def on_flight_chosen(self, message: FlightChosen) -> None:
+        self.session = Session(message.flight)
+        self.push_screen(PreflightScreen(self.session))
+
+    def action_hold(self) -> None:
+        shown = next((screen for screen in self.screen_stack if isinstance(screen, FlightScreen)), None)
+        if shown is not None:
+            shown.send(Order("hold"))
+        elif self.session is not None:
+            self.session.flight.order(Order("hold"))
+
+    def action_light(self) -> None:
+        self.theme = LIGHT.name if self.theme == DARK.name else DARK.name
+
+    def action_help(self) -> None:
+        if isinstance(self.screen, Page):
+            first, *rest = self.screen.TOPICS
+            self.push_screen(Help([first, EVERYWHERE, *rest]))
+
+    async def action_back(self) -> None:
+        """Going back from the first screen leaves Covey."""
+        if len(self.screen_stack) > 2:
+            await self.pop_screen()
+        else:
+            self.exit()
+
+    async def action_home(self) -> None:
+        if len(self.screen_stack) <= 2:
+            self.exit()
+        while len(self.screen_stack) > 2:
+            await self.pop_screen()
+
+    async def action_quit(self) -> None:
+        if self.session is None or not self.flying:
+            self.exit()
+        elif not self._asking_to_quit:
+            self._asking_to_quit = True
+            body = [self.session.flight.quit_consequences()]
+            question = Question("Quit while the job is in progress?", body, Choice("y", "Quit anyway"))
+            self.push_screen(question, self._quit_answered)
+
+    def _quit_answered(self, answer: str | None) -> None:
+        self._asking_to_quit = False
+        if answer:
+            self.exit()
+
+
+def _run(app: CoveyApp) -> int:
+    """However the screens end, the flight is closed and its report written."""
+    try:
+        app.run()
+    finally:
+        code = app.session.close() if app.session else 0
+    return code or app.return_code or 0
+
+
+def run_picker(start: Path) -> int:
+    return _run(CoveyApp(PickerScreen(start)))
+
+
+def run_flight(flight: "Flight", launch: bool = False) -> int:
+    """Connect, check, fly and close. With `launch`, consent to everything, and leave after the summary."""
+    session = Session(flight, unattended=launch)
+    code = _run(CoveyApp(PreflightScreen(session), session))
+    if session.error is not None:
+        raise session.error
+    return code
+
+
+def run_replay(folder: Path) -> int:
+    return _run(CoveyApp(ReplayScreen(folder, *jobs.load_recording(folder))))

@@ -1,0 +1,1 @@
+"""Supervising a flight, and playing one back."""

@@ -1,0 +1,147 @@
+"""How the flight ended, and what there is to hand over."""
+
+import asyncio
+from typing import ClassVar
+
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.content import Content
+from textual.geometry import Size
+
+from gcs.report.files import PHOTOS, REPORT, ROUTES
+from gcs.report.phrases import clock, count, metres, subject
+from gcs.screens import jobs
+from gcs.screens.flight.alerts import ALARM, WARNING, Alert, banner
+from gcs.screens.flight.events import EventLog
+from gcs.screens.flight.replay import ReplayScreen
+from gcs.screens.map.scenes import FlownScene
+from gcs.screens.map.screen import MapScreen
+from gcs.screens.session import CURABLE, Session
+from gcs.screens.widgets.browser import open_report
+from gcs.screens.widgets.dialogs import Reader
+from gcs.screens.widgets.frame import key_bar, top_bar
+from gcs.screens.widgets.help import MAP
+from gcs.screens.widgets.lines import Column, Lines, drone_name, fact, fleet_rows, tabulate, text
+
+DEMO_STAY = 6.0  # seconds
+COLUMNS = (
+    Column("   Drone", right=False),
+    Column("At the end", right=False),
+    Column("Photos"),
+    Column("Planned"),
+    Column("Sorties", spare=1),
+    Column("In the air"),
+    Column("Flown", spare=2),
+    Column("Battery"),
+)
+
+
+class SummaryScreen(MapScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("o,enter", "report", "Open report", key_display="o"),
+        Binding("p", "replay", "Replay"),
+        Binding("e", "events", "Events"),
+        Binding("escape", "app.home", "Done"),
+    ]
+    TOPICS = (
+        (
+            "Summary",
+            [
+                ("o, enter", "Open the report in a browser"),
+                ("p", "Replay the flight"),
+                ("e", "The event log"),
+            ],
+        ),
+        MAP,
+    )
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(FlownScene(session.board), session.flight.structure)
+        self.session, self.board = session, session.board
+        self._remaining = sorted(session.flight.folder.glob("*remaining.yaml"))[-1:] * (
+            self.board.done < self.board.total
+        )
+
+    def compose(self) -> ComposeResult:
+        yield top_bar("Report", lambda: subject(self.board.plan.mission))
+        yield Lines(self._verdict, "alerts")
+        with Horizontal(id="middle"):
+            yield self.maps
+            with VerticalScroll(id="side", classes="panel", can_focus=False) as side:
+                side.border_title = "Simulated flight" if self.board.simulated else "Flight"
+                yield Lines(self._facts, "facts")
+        yield Lines(self._fleet, "fleet", "Fleet")
+        yield key_bar()
+
+    def on_mount(self) -> None:
+        if self.session.unattended:
+            self._leaving = self.set_timer(DEMO_STAY, self.app.exit)
+
+    def on_key(self) -> None:
+        if self.session.unattended:
+            self._leaving.stop()  # somebody is looking
+
+    def _verdict(self, size: Size) -> list[Content]:
+        board, found = self.board, []
+        if self.session.error:
+            found.append(Alert(ALARM, "NOT SAVED", str(self.session.error)))
+        if missing := board.total - board.done:
+            found.append(Alert(WARNING, "INCOMPLETE", f"{count(missing, 'photo')} still to take"))
+        if lost := [drone.name for drone in board.drones.values() if drone.phase == "lost"]:
+            found.append(Alert(WARNING, "STILL SILENT", f"go and find {', '.join(lost)}"))
+        if aloft := [name for name in self.session.flight.airborne if name not in lost]:
+            found.insert(0, Alert(ALARM, "STILL IN THE AIR", f"pilots must take over {', '.join(aloft)}"))
+        done = text(
+            f"  ✓ COMPLETE  all {count(board.total, 'photo')} taken".ljust(size.width),
+            "bold reverse $success",
+        )
+        return [done] * (not missing) + banner(found, size.width, 3, keys=False)
+
+    def _facts(self, size: Size) -> list[Content]:
+        board, width = self.board, size.width
+        alarms = sum(event.level == "alarm" for event in board.events)
+        warnings = sum(event.level == "warning" for event in board.events)
+        return [
+            *fact("Photos", f"{board.done:,} of {board.total:,}", "", width),
+            *fact("Duration", clock(board.last_landing), f"planned {clock(board.plan.duration)}", width),
+            *fact("Events", count(alarms, "alarm"), count(warnings, "warning"), width),
+            Content(),
+            *fact("Hand over", REPORT, "", width),
+            *fact("", PHOTOS, "", width),
+            *fact("", ROUTES, "", width),
+            *(line for path in self._remaining for line in fact("To finish", path.name, "", width)),
+            *fact("Folder", "", jobs.short_path(self.session.flight.folder), width),
+        ]
+
+    def _fleet(self, size: Size) -> list[Content]:
+        rows: list[list[Content | str]] = [
+            [
+                drone_name(drone.name, drone.index),
+                text(drone.phase, "bold $error" if drone.phase in ("lost", "down") else ""),
+                str(drone.photos),
+                str(sum(len(sortie.viewpoints) for sortie in self.board.plan.sorties_of(drone.name))),
+                str(len(drone.flown)),
+                clock(sum(sortie.end - sortie.launch for sortie in drone.flown)),
+                metres(sum(sortie.length for sortie in drone.flown)),
+                f"{drone.status.battery:.0%}" if drone.status and drone.status.battery is not None else "?",
+            ]
+            for drone in self.board.drones.values()
+        ]
+        return fleet_rows(tabulate(COLUMNS, rows, size.width - 1), self.scene.selected, self.fleet_room)
+
+    def action_events(self) -> None:
+        self.app.push_screen(Reader("Events", EventLog(self.board)))
+
+    @work
+    async def action_report(self) -> None:
+        await open_report(self, self.session.flight.folder)
+
+    @work(exclusive=True, group="replay")
+    async def action_replay(self) -> None:
+        folder = self.session.flight.folder
+        try:
+            self.app.push_screen(ReplayScreen(folder, *await asyncio.to_thread(jobs.load_recording, folder)))
+        except CURABLE as error:
+            self.notify(str(error), severity="error", markup=False)

@@ -1,0 +1,78 @@
+"""The slow, blocking work behind the screens. Its imports wait until it runs, so the picker opens at once."""
+
+import threading
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import yaml
+
+from gcs.record.entries import Entry
+from gcs.record.journal import read_journal
+from planner.errors import CoveyError
+from planner.mission import Mission
+from planner.plan import Plan
+from planner.structure import Structure
+from planner.types import Progress
+from sitl.spec import Fault
+
+if TYPE_CHECKING:
+    from gcs.flight import Flight
+    from planner.job import Job
+
+OUTPUT = "covey-out"
+_writing = threading.Lock()  # a cancelled plan may still be running, and has the same folder
+
+
+@dataclass(frozen=True)
+class HowToFly:
+    simulated: bool
+    speedup: float = 1
+    faults: tuple[Fault, ...] = ()
+
+
+def short_path(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def make_job(mission: Mission, folder: Path, progress: Progress) -> "Job":
+    from gcs.output_folder import job_for
+
+    with _writing:
+        return job_for(mission, folder, progress)
+
+
+def make_flight(job: "Job", folder: Path, how: HowToFly) -> "Flight":
+    from gcs.flight import Flight, FlightOptions
+    from gcs.output_folder import write_output
+
+    with _writing:
+        write_output(folder, job)  # a cancelled plan may have finished after all, and replaced this one
+    return Flight(job, folder, FlightOptions(simulated=how.simulated, speedup=how.speedup, faults=how.faults))
+
+
+def resume_flight(folder: Path, progress: Progress) -> "Flight":
+    from gcs.flight import Flight, FlightOptions
+    from gcs.output_folder import load_output, stored_job
+
+    job = stored_job(load_output(folder)[0].mission, folder, progress)
+    if job is None:
+        raise CoveyError("The model or the points have changed since this flight began. Put them back first.")
+    return Flight(job, folder, FlightOptions(resume=True))
+
+
+def load_recording(folder: Path) -> tuple[Plan, Structure, list[Entry]]:
+    from gcs.output_folder import load_output
+
+    entries = read_journal(folder)
+    return *load_output(folder), entries
+
+
+def save_copy(mission: Mission, folder: Path, stem: str) -> Path:
+    """Write the mission under the first free name of STEM-2.yaml, STEM-3.yaml, ..."""
+    path = next(path for n in count(2) if not (path := folder / f"{stem}-{n}.yaml").exists())
+    values = mission.model_dump(mode="json", exclude_defaults=True)
+    with path.open("x", encoding="utf-8") as file:
+        yaml.safe_dump(values, file, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    return path

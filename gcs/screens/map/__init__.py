@@ -1,0 +1,1 @@
+"""Plan and elevation views in braille dots."""

@@ -1,0 +1,1 @@
+"""Finding a mission or a recorded flight."""

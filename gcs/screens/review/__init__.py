@@ -1,0 +1,1 @@
+"""Planning a mission and looking the plan over."""

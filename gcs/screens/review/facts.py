@@ -1,0 +1,71 @@
+"""A plan's figures."""
+
+from collections import Counter
+
+from textual.content import Content
+
+from gcs.report.phrases import charge, clock, count, metres, share
+from gcs.screens.widgets.lines import Column, drone_name, fact, tabulate, text
+from planner.plan import Plan
+
+COLUMNS = (
+    Column("   Drone", right=False),
+    Column("Autopilot", right=False, spare=1),
+    Column("Photos"),
+    Column("Sorties"),
+    Column("Batteries", spare=2),
+    Column("Length", spare=4),
+    Column("Launch", spare=3),
+    Column("Landing"),
+    Column("Margin if lost"),
+)
+
+
+def plan_facts(plan: Plan, width: int) -> list[Content]:
+    mission, survey = plan.mission, plan.survey
+    overlap = mission.inspection.overlap
+    facts = [
+        ("Photos", f"{len(survey.viewpoints):,}", "" if overlap is None else f"overlap {share(overlap)}")
+    ]
+    if survey.coverage:
+        facts.append(("Coverage", share(survey.coverage.share), count(len(survey.coverage.gaps), "gap")))
+    facts.append(("Duration", clock(plan.duration), "to last landing"))
+    swaps = sum(sortie.fresh_battery and sortie.number > 1 for sortie in plan.sorties)
+    facts.append(("Sorties", str(len(plan.sorties)), count(swaps, "battery swap")))
+    if plan.recoveries:
+        facts.append(("Margin", charge(mission, min(r.margin for r in plan.recoveries)), "if one is lost"))
+    else:
+        facts.append(("Margin", "none", "kept for a loss"))
+    facts.append(
+        ("Clearance", f"{mission.safety.clearance:g} m", f"separation {mission.safety.separation:g} m")
+    )
+    lines = [line for name, value, more in facts for line in fact(name, value, more, width)]
+    reasons = Counter(left.reason for left in survey.left_out).most_common()
+    cautions = [*plan.notes, *(f"{count(n, 'viewpoint')} left out: {reason}" for reason, n in reasons)]
+    lines += [Content()] * bool(cautions)
+    for caution in cautions:
+        first, *rest = text(caution, "$warning").wrap(max(width - 2, 8))
+        lines += [text("! ", "bold $warning") + first, *(line.pad_left(2) for line in rest)]
+    return lines
+
+
+def fleet_table(plan: Plan, width: int) -> list[Content]:
+    margins = {recovery.lost: charge(plan.mission, recovery.margin) for recovery in plan.recoveries}
+    rows: list[list[Content | str]] = []
+    for index, drone in enumerate(plan.mission.fleet):
+        sorties = plan.sorties_of(drone.name)
+        batteries = sum(sortie.fresh_battery or sortie is sorties[0] for sortie in sorties)
+        rows.append(
+            [
+                drone_name(drone.name, index),
+                drone.autopilot,
+                f"{sum(len(sortie.viewpoints) for sortie in sorties):,}",
+                str(len(sorties)),
+                f"{batteries} of {drone.batteries}",
+                metres(sum(sortie.length for sortie in sorties)),
+                clock(sorties[0].launch) if sorties else "-",
+                clock(sorties[-1].landing) if sorties else "-",
+                margins.get(drone.name, "-"),
+            ]
+        )
+    return tabulate(COLUMNS, rows, width)
