@@ -1,0 +1,1 @@
+"""The published method: k-means clusters, an integer programme over them, and LKH within each."""
