@@ -82,8 +82,14 @@ class SimulatedFleet:
 
     def swap_battery(self, name: str) -> None:
         """A fresh battery at once, if the vehicle is landed and disarmed."""
-        index = [vehicle.name for vehicle in self.spec.vehicles].index(name)
-        self._state[index, VehicleSlot.SWAPS] += 1
+        self._state[self._index(name), VehicleSlot.SWAPS] += 1
+
+    def is_down(self, name: str) -> bool:
+        """Whether the vehicle is truly disarmed on the ground, or crashed, whatever its link says."""
+        return not self._state[self._index(name), VehicleSlot.FLYING]
+
+    def _index(self, name: str) -> int:
+        return [vehicle.name for vehicle in self.spec.vehicles].index(name)
 
     def _beat(self, slot: Slot) -> None:
         while not self._leaving.wait(TICK):

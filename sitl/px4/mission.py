@@ -42,6 +42,8 @@ class Px4Mission(MissionStore):
 
     def commit(self, items: list[Item], current: int | None) -> None:
         """The upload has been acknowledged by now, whether or not the mission can be flown."""
+        if repr(items) == repr(self.items):  # as text, since NaN equals nothing
+            return  # the same mission keeps its index
         self.items = items
         self.check()
         self._move_to(min(self.current if current is None else current, max(len(items) - 1, 0)))

@@ -52,6 +52,7 @@ class VehicleProcess:
                 sys.stdout.buffer.write(rows.encode())
                 sys.stdout.buffer.flush()
             state[self._index, VehicleSlot.PROGRESS] = vehicle.port.now
+            state[self._index, VehicleSlot.FLYING] = vehicle.flying
             arrival = min(self._uplink.next_arrival, self._downlink.next_arrival)
             nap = min(max(STEP / self._speedup, NAP), 0.05, max((arrival - now) / self._speedup, 0.001))
             select.select([self._socket], [], [], nap)

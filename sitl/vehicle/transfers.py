@@ -48,7 +48,7 @@ class Manners(NamedTuple):
     retry: float  # seconds before asking again
     give_up: float
     deaf_until: float  # seconds after boot
-    legacy_requests: bool  # asks with MISSION_REQUEST
+    legacy_requests: bool  # asks with MISSION_REQUEST even once it has seen a MISSION_ITEM_INT
     exclusive: bool  # refuses a new upload while any transfer is open; else starts again
     objects_to_repeats: bool  # answers an item out of turn with an error, yet carries on
 
@@ -72,6 +72,7 @@ class Transfers:
         self._upload: _Transfer | None = None
         self._download: _Transfer | None = None
         self._last_accepted: tuple[int, int] | None = None  # kind and final seq
+        self._heard_integers = False
         self.failures = 0  # how many of the next mission uploads break halfway
         self.handlers: dict[str, Callable[[Message, Store], None]] = {
             "MISSION_COUNT": self._on_count,
@@ -120,6 +121,7 @@ class Transfers:
 
     def _on_item(self, message: Message, store: Store) -> None:
         upload = self._upload
+        self._heard_integers = message.get_type() == "MISSION_ITEM_INT"
         if upload is None or upload.kind != message.mission_type:
             repeated = self._manners.exclusive and self._last_accepted == (message.mission_type, message.seq)
             self._answer(message, mav.MAV_MISSION_ACCEPTED if repeated else mav.MAV_MISSION_ERROR)
@@ -159,7 +161,7 @@ class Transfers:
         store.commit(upload.items, upload.current)
 
     def _ask(self, upload: _Transfer) -> None:
-        legacy = self._manners.legacy_requests
+        legacy = self._manners.legacy_requests or not self._heard_integers
         request = mav.MAVLink_mission_request_message if legacy else mav.MAVLink_mission_request_int_message
         self._port.send(request(*upload.peer, len(upload.items), upload.kind))
         upload.asked = self._port.now

@@ -61,6 +61,10 @@ class Vehicle:
     def wrecked(self) -> bool:
         return self.autopilot.airframe.wrecked
 
+    @property
+    def flying(self) -> bool:
+        return not self.wrecked and (self.autopilot.armed or self.autopilot.airframe.airborne)
+
     def receive(self, packet: bytes) -> None:
         if self.cut.uplink or self.wrecked:
             return

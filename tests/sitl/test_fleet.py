@@ -78,15 +78,19 @@ def test_each_vehicle_speaks_mavlink_2_on_its_own_link_and_writes_the_truth(tmp_
     assert [float(bravo[-1][axis]) for axis in "xyz"] == [8, 0, 1]
 
 
-def test_a_vehicle_can_listen_for_its_station(tmp_path):
+def test_a_vehicle_can_listen_for_its_station_and_obey_it(tmp_path):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as station:
         station.bind(("127.0.0.1", 0))
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as free:
             free.bind(("127.0.0.1", 0))
             address = free.getsockname()
-        with SimulatedFleet(spec(tmp_path, replace(ALPHA, link=f"udpout://127.0.0.1:{address[1]}"))):
+        with SimulatedFleet(spec(tmp_path, replace(ALPHA, link=f"udpout://127.0.0.1:{address[1]}"))) as fleet:
             station.sendto(b"not MAVLink", address)
             assert heartbeat(station)[1] == 1
+            assert fleet.is_down("alpha")
+            link = mav.MAVLink(None, 255)
+            station.sendto(link.command_long_encode(1, 1, 400, 0, 1, *[0] * 6).pack(link), address)
+            wait(lambda: not fleet.is_down("alpha"))
 
 
 @pytest.mark.parametrize(

@@ -138,6 +138,14 @@ def test_it_takes_the_old_message_for_the_current_item_but_not_the_command():
     assert bench.send("mission_set_current", 1, 1, 3)[-1].seq == 3
 
 
+def test_uploading_the_same_mission_again_keeps_the_index():
+    bench = px4()
+    bench.load(CORNER)
+    bench.send("mission_set_current", 1, 1, 3)
+    bench.load(CORNER)
+    assert [item.seq for item in bench.download() if item.current] == [3]
+
+
 def test_integer_parameters_travel_as_bytes_and_refuse_a_float():
     bench = px4()
     assert bench.send("param_set", 1, 1, b"COM_DL_LOSS_T", 30.0, 9) == []
