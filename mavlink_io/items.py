@@ -34,6 +34,11 @@ class Frame(IntEnum):
     SEA_LEVEL = 0
     NONE = 2
     ABOVE_HOME = 3
+    SEA_LEVEL_INT = 5  # the same as 0; MAVSDK's importer gives it to ArduPilot's home
+    ABOVE_HOME_INT = 6  # the same as 3; PX4 reads items back in it
+
+
+_TWINS: dict[int, int] = {Frame.SEA_LEVEL_INT: Frame.SEA_LEVEL, Frame.ABOVE_HOME_INT: Frame.ABOVE_HOME}
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,8 +66,7 @@ class Item:
         """Whether a vehicle's copy means the same. Vehicles round, and rewrite what they do not use."""
         if (self.command, self.x, self.y) != (stored.command, stored.x, stored.y):
             return False
-        # Frames 5 and 6 are the integer twins of 0 and 3.
-        if self.has_position and self.frame != {5: 0, 6: 3}.get(stored.frame, stored.frame):
+        if self.has_position and _TWINS.get(self.frame, self.frame) != _TWINS.get(stored.frame, stored.frame):
             return False
         used = () if self.command in (Command.TAKEOFF, Command.LAND) else range(4)
         return _close(self.z, stored.z) and all(_close(self.params[i], stored.params[i]) for i in used)

@@ -50,7 +50,7 @@ def set_speed(speed: float) -> Item:
 
 def home_item(mission: Mission, drone: str) -> Item:
     latitude, longitude, altitude = _on_globe(mission, [mission.drone(drone).pad])[0]
-    return Item(Command.WAYPOINT, (0, 0, 0, 0), Frame.SEA_LEVEL, latitude, longitude, round(altitude, 3))
+    return Item(Command.WAYPOINT, (0, 0, 0, 0), Frame.SEA_LEVEL_INT, latitude, longitude, round(altitude, 3))
 
 
 def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:

@@ -43,7 +43,7 @@ class SetupChecks:
         if not unmet:
             settings = (self._parameters.on_vehicle(need.name, self._values[need.name]) for need in needs)
             return self._check(name, "pass", ", ".join(f"{key} {value:g}" for key, value in settings))
-        blocking = [need for need in unmet if need.blocks and need.name in self._values]
+        blocking = [need for need in unmet if need.blocks]
         detail = "; ".join(dict.fromkeys(self._fault(need) for need in blocking or unmet))
         return self._check(name, "fail" if blocking else "warn", detail, unmet)
 

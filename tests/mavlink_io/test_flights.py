@@ -148,7 +148,7 @@ def test_without_a_link_it_flies_on_but_comes_home_over_the_roof_if_held(kind, t
     )
     waits = [replace(w, wait={2: 70, 5: 300}.get(n, 0)) for n, w in enumerate(sortie.waypoints)]
     sortie = replace(sortie, waypoints=tuple(waits))
-    with rig(mission, tmp_path, real) as flight:
+    with rig(mission, tmp_path, real, speedup=8 if real else 15) as flight:
         flight.prepare(sortie)
         failsafe = run_preflight(flight.link, plan_of(mission, sortie), airspace_of(mission)).failsafes[
             "alpha"
