@@ -16,6 +16,8 @@ from planner.mission import Mission
 from planner.structure import Structure
 from planner.types import Bools, Floats, Progress, Segment, Vec3, quiet, vec3
 
+RESERVED = "in reserved airspace"
+RETREAT_STAGES = 8
 TOUCHING = 0.05  # metres; from nearer to a surface than this, the way out cannot be told from the way in
 
 
@@ -94,10 +96,15 @@ class Airspace:
         good = self.is_free(b)
         for hazard in self._hazards:
             limit = hazard.distance + SAME_PLACE
-            start = np.minimum(hazard.shape.gaps(a, a, 0.0, limit) - SAME_PLACE, hazard.distance)
             if hazard in self._obstacles:
-                good &= start >= min(TOUCHING, hazard.distance - SAME_PLACE)
-            good &= hazard.shape.gaps(a, b, 0.0, limit) >= start
+                good &= hazard.shape.gaps(a, a, 0.0, limit) >= min(TOUCHING, hazard.distance)
+            # Room once gained is kept, or being near one wall or pad would excuse nearing the next.
+            # Between reserved routes there may be no way out that gains all along.
+            stages = 1 if hazard.reason == RESERVED else RETREAT_STAGES
+            starts = np.linspace(a, b, stages, endpoint=False).reshape(-1, 3)
+            gained = np.minimum(hazard.shape.gaps(starts, starts, 0.0, limit) - SAME_PLACE, hazard.distance)
+            kept = hazard.shape.gaps(starts, np.tile(b, (stages, 1)), 0.0, limit) >= gained
+            good &= kept.reshape(stages, len(a)).all(axis=0)
         return good
 
     def objections(self, points: Floats) -> list[str | None]:
@@ -117,7 +124,7 @@ class Airspace:
         view = copy.copy(self)
         if len(segments):
             reserved = TriangleTree.of_segments(np.asarray(segments, np.float64).reshape(-1, 2, 3))
-            view._hazards = [Hazard(reserved, radius - SAME_PLACE, "in reserved airspace"), *self._hazards]
+            view._hazards = [Hazard(reserved, radius - SAME_PLACE, RESERVED), *self._hazards]
         return view
 
     def still_clear(self, a: Floats, b: Floats, wider: "Airspace") -> Bools:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from planner.airspace.airspace import Airspace
-from planner.airspace.shapes import face_vectors, in_box, row_labels, unit
+from planner.airspace.shapes import face_vectors, in_box, unit
 from planner.mission import Mission
 from planner.structure import Structure
 from planner.survey import LeftOut
 from planner.types import Floats, vec3
 from planner.viewpoints.faces import areas, halved, inspected_triangles, region_box, touching
 from planner.viewpoints.lens import Lens
-from planner.viewpoints.moves import stand_cameras
+from planner.viewpoints.moves import left_out_at, stand_cameras
 from planner.viewpoints.poses import angles_of
 from planner.viewpoints.proposal import Proposal, nothing_to_inspect, refuse_too_many
 from planner.viewpoints.scene import Scene
@@ -23,8 +23,7 @@ def face_views(mission: Mission, structure: Structure, airspace: Airspace, large
     box = region_box(mission)
     faces = _fine_faces(mission, inspected_triangles(mission, structure), largest)
     centres, normals = faces.mean(axis=1), unit(face_vectors(faces))
-    wanted = np.sort(np.unique(row_labels(np.round(centres * 1000)), return_index=True)[1])  # doubles are one
-    wanted = wanted[in_box(centres[wanted], box)]
+    wanted = np.flatnonzero(in_box(centres, box))
     if len(wanted) == 0:
         raise nothing_to_inspect(mission, structure)
 
@@ -34,7 +33,8 @@ def face_views(mission: Mission, structure: Structure, airspace: Airspace, large
     aims = np.column_stack([points, *angles_of(-sides)])[outside]
     poses, placed = stand_cameras(aims, aims[:, :3], Lens.of(mission), scene)
     hidden = centres[wanted[~outside.reshape(2, -1).any(axis=0)]]
-    left_out = scene.left_out(poses[~placed, :3]) + [LeftOut(vec3(centre), HIDDEN_FACE) for centre in hidden]
+    left_out = left_out_at(aims[~placed], Lens.of(mission), scene)
+    left_out += [LeftOut(vec3(centre), HIDDEN_FACE) for centre in hidden]
     return Proposal(poses[placed], left_out, scene.roadmap.open_nodes)
 
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from planner.airspace.shapes import face_vectors, in_box, lengths
+from planner.airspace.shapes import face_vectors, in_box, lengths, row_labels
 from planner.mission import Mission
 from planner.structure import Structure
 from planner.types import Floats
 
 REGION_STEPS = 8  # faces that cross the region's border are cut to this fraction of its diagonal
+SAME_FACE = 1e-4  # metres that the middle and the size of a face and its double may differ by
 REGION_SLACK = 1e-6  # metres; a wall that lies in the region's border is inside it
 
 
@@ -18,11 +19,14 @@ def region_box(mission: Mission) -> Floats:
 
 
 def inspected_triangles(mission: Mission, structure: Structure) -> Floats:
-    """The structure's own faces that have an area and touch the region."""
+    """The structure's own faces that have an area and touch the region. Doubled faces come once."""
     triangles = touching(
         structure.vertices[structure.faces[: structure.inspected_faces]], region_box(mission)
     )
-    return triangles[areas(triangles) > 1e-12]
+    sizes = areas(triangles)
+    likeness = np.column_stack([triangles.sum(axis=1), np.sqrt(sizes)]) / SAME_FACE
+    firsts = np.sort(np.unique(row_labels(np.round(likeness)), return_index=True)[1])
+    return triangles[firsts[sizes[firsts] > 1e-12]]
 
 
 def trimmed(triangles: Floats, box: Floats) -> Floats:

@@ -101,7 +101,7 @@ def shown(poses: Floats, samples: Samples, frame: Frame, sight: Sight) -> csr_ar
             -dot(rays, samples.normals.take(point, axis=0)) > frame.cosine * reach
         )
         photo, point = photo[good], point[good]
-        good = sight.sees(poses[photo, :3], samples.points[point])
+        good = sight.sees(samples.points[point], samples.normals[point], poses[photo, :3])
         photos.append(photo[good].astype(np.int32))
         points.append(point[good].astype(np.int32))
     rows, columns = np.concatenate(photos), np.concatenate(points)

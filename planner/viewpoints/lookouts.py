@@ -38,7 +38,7 @@ def within_gimbal(lens: Lens) -> Bools:
 def open_lines(targets: Samples, lines: Bools, lens: Lens, scene: Scene) -> tuple[Ints, Ints, Ints, Floats]:
     """Every (target, line, scale) with a clear line of sight, and the camera's position (o, 3) on it."""
     target, line = np.nonzero((targets.normals @ OUTWARD.T > GRAZING + 0.02) & lines)
-    free = scene.sight.free_length(targets.points[target], OUTWARD[line])
+    free = scene.sight.free_length(targets.points[target], targets.normals[target], OUTWARD[line])
     clearance = scene.airspace.safety.clearance
     distances = np.maximum(SCALES * lens.distance, 1.05 * clearance)
     option, scale = np.nonzero(free[:, None] > distances + clearance)

@@ -5,7 +5,8 @@ import itertools
 import numpy as np
 
 from planner.airspace.shapes import dot, lengths
-from planner.types import Bools, Floats
+from planner.survey import LeftOut
+from planner.types import Bools, Floats, vec3
 from planner.viewpoints.lens import Lens
 from planner.viewpoints.poses import camera_axes, make_poses
 from planner.viewpoints.scene import GRAZING, Scene
@@ -26,7 +27,7 @@ def stand_cameras(aims: Floats, anchors: Floats, lens: Lens, scene: Scene) -> tu
     """
     safety = scene.airspace.safety
     normals = -camera_axes(aims[:, 3], aims[:, 4])[:, 0]
-    poses, placed = _pose_before(aims, lens, 1, 0, 0), np.zeros(len(aims), np.bool_)
+    poses, placed = np.zeros_like(aims), np.zeros(len(aims), np.bool_)
     for scale, turn, tilt in MOVES:
         todo = np.flatnonzero(~placed)
         if len(todo) == 0:
@@ -37,10 +38,21 @@ def stand_cameras(aims: Floats, anchors: Floats, lens: Lens, scene: Scene) -> tu
             np.clip(tried[:, 2], safety.min_altitude, safety.ceiling) - tried[:, 2], -slide, slide
         )
         good = _faces(tried, anchors[todo], normals[todo], lens)
-        good[good] = scene.sight.sees(tried[good, :3], anchors[todo[good]])
+        good[good] = scene.sight.sees(anchors[todo[good]], normals[todo[good]], tried[good, :3])
         good[good] = scene.can_stand(tried[good, :3], spare_room(lens, scene))
         poses[todo[good]], placed[todo[good]] = tried[good], True
     return poses, placed
+
+
+def left_out_at(aims: Floats, lens: Lens, scene: Scene) -> list[LeftOut]:
+    """The viewpoints wanted for `aims` (k, 5) that found no safe place, each with what is in the way."""
+    head_on = aims[:, :3] - lens.distance * camera_axes(aims[:, 3], aims[:, 4])[:, 0]
+    too_steep = np.abs(np.clip(aims[:, 4], *lens.pitch_limits) - aims[:, 4]) > 1
+    too_steep &= scene.roadmap.can_reach(head_on)
+    return [
+        LeftOut(vec3(position), "beyond the gimbal's pitch_limits" if steep else reason)
+        for position, steep, reason in zip(head_on, too_steep, scene.reasons(head_on), strict=True)
+    ]
 
 
 def spare_room(lens: Lens, scene: Scene) -> float:

@@ -11,7 +11,7 @@ from planner.airspace.shapes import UP
 from planner.survey import LeftOut
 from planner.types import Bools, Floats, Ints
 from planner.viewpoints.lens import Lens, shown
-from planner.viewpoints.moves import stand_cameras
+from planner.viewpoints.moves import left_out_at, stand_cameras
 from planner.viewpoints.patches import Patch, flat_patches
 from planner.viewpoints.poses import angles_of, camera_axes
 from planner.viewpoints.samples import Samples
@@ -58,7 +58,7 @@ def row_views(samples: Samples, lens: Lens, scene: Scene) -> tuple[Floats, list[
     for layout in itertools.compress(layouts, kept):
         in_rows[layout.samples] = True
     wanted = kept[layout_of]
-    return poses[wanted & placed], scene.left_out(poses[wanted & ~placed, :3]), in_rows
+    return poses[wanted & placed], left_out_at(aims[wanted & ~placed], lens, scene), in_rows
 
 
 def _layouts(samples: Samples, lens: Lens) -> tuple[list[Layout], list[Layout]]:

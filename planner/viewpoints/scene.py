@@ -8,8 +8,7 @@ from planner.airspace.free_nodes import free_nodes
 from planner.airspace.roadmap import Roadmap
 from planner.airspace.shapes import dot, spread_directions, unit
 from planner.structure import Structure
-from planner.survey import LeftOut
-from planner.types import Bools, Floats, vec3
+from planner.types import Bools, Floats
 from planner.viewpoints.sight import Sight
 
 GRAZING = 0.26  # cosine: a surface seen more than 75 degrees from head-on is not seen
@@ -34,7 +33,9 @@ class Scene:
         hidden = np.arange(len(points))
         for direction in SKY[np.arange(len(SKY)) * 19 % len(SKY)]:  # far apart, so that most end early
             facing = hidden[(normals @ direction)[hidden] > GRAZING]
-            outside[facing] = self.sight.escapes(points[facing], np.broadcast_to(direction, (len(facing), 3)))
+            outside[facing] = self.sight.escapes(
+                points[facing], normals[facing], np.broadcast_to(direction, (len(facing), 3))
+            )
             hidden = hidden[~outside[hidden]]
 
         count = min(LOOKOUTS, self._lookouts.n)
@@ -42,7 +43,8 @@ class Scene:
         for lookout in self._lookouts.query(ahead, count, eps=1.0)[1].reshape(-1, count).T:
             eyes = self._lookouts.data[lookout]
             facing = ~outside[hidden] & (dot(unit(eyes - points[hidden]), normals[hidden]) > GRAZING)
-            outside[hidden[facing]] = self.sight.sees(eyes[facing], points[hidden[facing]])
+            tried = hidden[facing]
+            outside[tried] = self.sight.sees(points[tried], normals[tried], eyes[facing])
         return outside
 
     def can_stand(self, positions: Floats, room: float) -> Bools:
@@ -50,9 +52,6 @@ class Scene:
         good = self.airspace.room(positions, positions, room + 1e-3) >= room
         good[good] = self.roadmap.can_reach(positions[good])
         return good
-
-    def left_out(self, positions: Floats) -> list[LeftOut]:
-        return [LeftOut(vec3(at), why) for at, why in zip(positions, self.reasons(positions), strict=True)]
 
     def reasons(self, positions: Floats) -> list[str]:
         """Why each of `positions` (n, 3), none of which served, is no place for a photo."""

@@ -69,5 +69,10 @@ def test_a_retreat_may_only_move_away(airspace):
     assert not airspace.legs_retreat([(0, 4, 3)], [(0, 8, 3)])[0]
 
 
+def test_leaving_one_pads_column_is_no_excuse_to_near_the_next(airspace):
+    start, ends = (-4, -19.9, 4), [(-4, -14, 4), (12, -18, 4)]
+    assert airspace.legs_retreat([start] * 2, ends).tolist() == [True, False]
+
+
 def test_no_legs_give_no_answers(airspace):
     assert airspace.legs_clear(np.empty((0, 3)), np.empty((0, 3))).shape == (0,)

@@ -48,8 +48,9 @@ def test_a_slender_pier_keeps_its_overlap():
         assert np.diff(heights).max() <= 0.7 * HEIGHT + 0.02 and np.ptp(heights) > 23
 
 
-def test_rooms_inside_count_for_nothing_and_a_lone_wall_has_two_sides():
-    plain, with_room = photographed(HALL)[0], photographed(HALL, block((-9, -1, 0), (9, 1, 9)))[0]
+def test_rooms_and_doubled_faces_count_for_nothing_and_a_lone_wall_has_two_sides():
+    plain = photographed(HALL)[0]
+    with_room = photographed(HALL, HALL[:5, ::-1], block((-9, -1, 0), (9, 1, 9)))[0]
     assert with_room.coverage.outside_area == pytest.approx(plain.coverage.outside_area, rel=0.01)
     assert len(with_room.viewpoints) == len(plain.viewpoints)
     survey, poses = photographed(sheet((-9, 0, 0), (9, 0, 0), (9, 0, 9), (-9, 0, 9)))
@@ -80,6 +81,7 @@ def test_an_underside_is_seen_as_far_as_the_gimbal_allows():
     survey, poses = photographed(*bridge, pitch_limits=(-90, -20))
     assert poses[:, 4].max() <= -20
     assert gap_share(survey, "gimbal") > 0.35
+    assert any("gimbal" in view.reason for view in survey.left_out)
 
 
 def test_gaps_add_up_and_name_the_ceiling_the_no_fly_box_and_the_slot():
