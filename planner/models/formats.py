@@ -32,7 +32,8 @@ def read_model(path: Path) -> RawModel:
         raise InputError(path, "", f"Covey reads no {path.suffix or 'such'} files", cure)
     reader: Callable[[Path], RawModel] = getattr(import_module(f"planner.models.{name}"), f"read_{name}")
     try:
-        model = reader(path)
+        with np.errstate(all="ignore"):  # NaN gets its own message below
+            model = reader(path)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         # A damaged file can break a parser at any point.
         problem = f"it is damaged, or not a {path.suffix} file ({type(error).__name__}: {error!s:.100})"

@@ -16,14 +16,18 @@ def read_obj(path: Path) -> RawModel:
     check_face_count(path, text.count("\nf "))
     coordinates: list[float] = []
     polygons: list[list[int]] = []
-    for number, line in enumerate(re.sub(r"(?<=[\d ])\\\n", " ", text).split("\n"), 1):
+    lines = re.sub(r"(?<=[\d ])\\\n", " ", text).split("\n")
+    for number, line in enumerate(lines, 1):
         keyword, *words = line.partition("#")[0].split() or [""]
         try:
             if keyword == "v":
                 x, y, z = (float(word.replace(",", ".")) for word in words[:3])
                 coordinates += x, y, z
             elif keyword == "f":
-                polygons.append(_corners(words, len(coordinates) // 3))
+                indices = (int(word.partition("/")[0]) for word in words)
+                polygons.append([i + len(coordinates) // 3 if i < 0 else i - 1 for i in indices])
+                if len(words) < 3 and number == len(lines):
+                    raise ValueError
             elif keyword == "surf":
                 problem = "it holds a NURBS surface, which Covey cannot keep clear of"
                 raise InputError(path, f"line {number}", problem, "Export the model as a polygon mesh.")
@@ -31,10 +35,3 @@ def read_obj(path: Path) -> RawModel:
             raise damaged(path, f"{line[:60]!r} is truncated or malformed", f"line {number}") from None
     vertices = np.array(coordinates).reshape(-1, 3)
     return RawModel(vertices, triangulate(path, vertices, polygons))
-
-
-def _corners(words: list[str], vertex_count: int) -> list[int]:
-    indices = [int(word.partition("/")[0]) for word in words]
-    if len(indices) < 3:
-        raise ValueError
-    return [index + vertex_count if index < 0 else index - 1 for index in indices]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -42,18 +43,14 @@ def read_ply(path: Path) -> RawModel:
         raise damaged(path, "it is truncated or no PLY: it has no complete header")
     elements, is_text = _parse_header(data[: end.start()].decode("latin-1"))
     check_face_count(path, sum(element.count for element in elements if element.name == "face"))
-    body = data[end.end() :]
-    if is_text:  # as doubles, it reads like a binary file
-        body = np.fromstring(body, sep=" ").tobytes()
-    tables, offset = {}, 0
-    for element in elements:
-        try:
-            tables[element.name], offset = _read_element(body, offset, element)
-        except ValueError:
-            problem = f"it is truncated: it holds fewer than its {element.count:,} {element.name} records"
-            raise damaged(path, problem) from None
+    if not any(element.name == "face" and element.count for element in elements):
+        return RawModel(np.empty((0, 3)), np.empty((0, 3), np.int64))
+    try:
+        tables = (_text_tables if is_text else _binary_tables)(data[end.end() :], elements)
+    except ValueError:
+        raise damaged(path, "it is truncated, or its records are not as its header says") from None
     vertices = np.column_stack([tables["vertex"][axis] for axis in "xyz"]).astype(np.float64)
-    face = tables.get("face", {})
+    face = tables["face"]
     polygons = face.get("vertex_indices", face.get("vertex_index", []))
     if isinstance(polygons, np.ndarray) and polygons.shape[1] >= 3:
         return RawModel(vertices, triangulate_alike(path, vertices, polygons.astype(np.int64)))
@@ -78,6 +75,28 @@ def _parse_header(header: str) -> tuple[list[_Element], bool]:
             case ["property", value, name]:
                 elements[-1].properties.append(_Property(name, dtype(value), None))
     return elements, order is None
+
+
+def _binary_tables(body: bytes, elements: list[_Element]) -> dict[str, dict[str, Any]]:
+    tables, offset = {}, 0
+    for element in elements:
+        tables[element.name], offset = _read_element(body, offset, element)
+    if body[offset:].strip(b"\0\r\n "):
+        raise ValueError
+    return tables
+
+
+def _text_tables(body: bytes, elements: list[_Element]) -> dict[str, dict[str, Any]]:
+    """A record is a line. Turned into doubles, it reads like a binary one."""
+    lines, tables = (line for line in body.splitlines() if line.strip()), {}
+    for element in elements:
+        rows = [np.fromstring(line, sep=" ").tobytes() for line in islice(lines, element.count)]
+        if len(rows) < element.count:
+            raise ValueError
+        if len(set(map(len, rows))) != 1 or _read_record(rows[0], 0, element)[1] != len(rows[0]):
+            rows = [row[: _read_record(row, 0, element)[1]] for row in rows]  # drop what the header lacks
+        tables[element.name], _ = _read_element(b"".join(rows), 0, element)
+    return tables
 
 
 def _read_element(body: bytes, offset: int, element: _Element) -> tuple[dict[str, Any], int]:

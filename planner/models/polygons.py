@@ -43,13 +43,16 @@ def triangulate_rings(path: Path, vertices: Floats, rings: Sequence[Sequence[int
     outline = vertices[corners[0]] - vertices[corners[0][0]]
     normal = np.cross(outline, np.roll(outline, -1, axis=0)).sum(axis=0)
     plane = np.delete(np.arange(3), np.abs(normal).argmax())
-    # Each corner's index rides along as its third coordinate.
-    flat = [np.column_stack([vertices[ring][:, plane], ring]) for ring in corners]
-    polygon = shapely.Polygon(flat[0], flat[1:])
-    if polygon.is_valid:
-        triangles = shapely.get_coordinates(shapely.constrained_delaunay_triangles(polygon), include_z=True)
-        return np.array(triangles[:, 2].reshape(-1, 4)[:, :3], np.int64)
-    # It crosses itself. A fan covers all of it, which only adds margin.
+    flat = [vertices[ring][:, plane] for ring in corners]
+    index_at = dict(zip(map(tuple, np.vstack(flat).tolist()), np.concatenate(corners).tolist(), strict=True))
+    # Formats without holes reach one by a slit from the outline, which is not valid as it stands.
+    polygon = shapely.make_valid(shapely.Polygon(flat[0], flat[1:]), method="structure", keep_collapsed=False)
+    points = shapely.get_coordinates(shapely.constrained_delaunay_triangles(polygon)).tolist()
+    indices = [index_at.get(tuple(point), -1) for point in points]
+    places = len(np.unique(vertices[np.concatenate(corners)], axis=0))
+    if -1 not in indices and len(set(indices)) == places:
+        return np.array(indices, np.int64).reshape(-1, 4)[:, :3]
+    # It crosses itself or is far from flat. A fan covers all of it, which only adds margin.
     return _fans(corners[0][None]).reshape(-1, 3)
 
 

@@ -27,8 +27,7 @@ def read_stl(path: Path) -> RawModel:
         if held > promised and not spare:  # some writers never fill in the count
             promised = held
         check_face_count(path, promised)
-        with np.errstate(invalid="ignore"):
-            corners = np.frombuffer(data, _FACET, promised, _HEADER_BYTES)["corners"].astype(np.float64)
+        corners = np.frombuffer(data, _FACET, promised, _HEADER_BYTES)["corners"].astype(np.float64)
         vertices = corners.reshape(-1, 3)
     return RawModel(vertices, np.arange(len(vertices), dtype=np.int64).reshape(-1, 3))
 

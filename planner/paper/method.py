@@ -35,7 +35,7 @@ def solve_paper(
 
     With `robust`, raises `InfeasibleError` if (14) and (15) cannot be met. Without, it always answers.
     """
-    allowance, follower = Allowance.of(budget), router._follower(problem)
+    allowance, follower = Allowance.of(budget), router.follower(problem)
     seeded = follower.follow(problem.seed_orders)
     agents = [agent for agent in follower.agents if agent.drone.name not in seeded.stranded]
     if not agents or not follower.open:

@@ -38,7 +38,9 @@ class Tours:
         if self._lkh is None:
             return ("LKH is not installed (the `lkh` extra), so Covey's own search solved the tours.",)
         if self._searched:
-            return (f"Time ran out for LKH, so Covey's own search solved {self._searched} of the tours.",)
+            return (
+                f"Time was too short for LKH, so Covey's own search solved {self._searched} of the tours.",
+            )
         return ()
 
     def path(self, costs: Floats, first: int, last: int, allowance: Allowance) -> Ints:
@@ -50,12 +52,17 @@ class Tours:
         ordered = costs[np.ix_(nodes, nodes)]
         if len(middle) < 2 or not ordered.any():
             order = list(range(len(middle)))
-        elif self._lkh is None or allowance.is_over:
+        elif self._lkh is None or allowance.is_over or allowance.seconds_left < _lkh_seconds(len(costs)):
             self._searched += 1
             order = _own_search(ordered, self._seed)
         else:
             order = _through_dummy(ordered, self._lkh)
         return np.array([first, *middle[order], last], np.int64)
+
+
+def _lkh_seconds(points: int) -> float:
+    """A generous guess at one run, which cannot be stopped once it has begun."""
+    return (points / 180) ** 3
 
 
 def _through_dummy(costs: Floats, solve: TourSolver) -> list[int]:

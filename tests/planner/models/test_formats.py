@@ -88,6 +88,19 @@ def test_obj_with_a_concave_face_relative_indices_and_a_stray_vertex(read):
     assert len(model.vertices) == 6
 
 
+def test_a_courtyard_reached_by_a_slit_stays_open_and_a_crossed_face_stays_covered(read):
+    corners = [(0, 0), (10, 0), (10, 10), (0, 10), (4, 4), (4, 6), (6, 6), (6, 4)]
+    vertices = "".join(f"v {x} {y} 3\n" for x, y in corners)
+    assert area(read("a.obj", vertices + "f 1 2 3 4 1 5 6 7 8 5\n")) == pytest.approx(96)
+    assert area(read("a.obj", vertices + "f 1 3 2 4\n")) >= 50
+
+
+def test_text_ply_with_more_on_each_line_than_its_header_says(read):
+    header, end, body = WRITERS["text.ply"]().partition(b"end_header\n")
+    model = read("a.ply", header + end + body.replace(b"\n", b" 3 1 1\n"))
+    np.testing.assert_allclose(model.vertices[model.faces], BOX.triangles)
+
+
 def test_big_endian_ply_with_mixed_faces_keeps_grid_coordinates(read):
     header = (
         "ply\nformat binary_big_endian 1.0\nelement vertex 6\nproperty double x\nproperty double y\n"

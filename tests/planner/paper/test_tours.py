@@ -51,4 +51,4 @@ def test_out_of_time_it_uses_the_own_search_and_says_so(monkeypatch):
     finder = Tours(0)
     path = finder.path(distances(np.arange(6.0)[:, None]), 0, 5, Allowance(deadline=0))
     assert path.tolist() == [0, 1, 2, 3, 4, 5]
-    assert "Time ran out" in finder.notes[0]
+    assert "too short" in finder.notes[0]
