@@ -58,6 +58,14 @@ class Telemetry:
         position = self.latest["GLOBAL_POSITION_INT"]
         return float(position.alt - position.relative_alt) / 1000
 
+    @property
+    def target(self) -> Vec3 | None:
+        """The place in the loaded mission that it is flying to or staying at."""
+        if self.loaded is None:
+            return None
+        item = next(item for item in reversed(self.loaded.items[: self.seq + 1]) if item.has_position)
+        return self._position(item.x, item.y, item.z)
+
     def take(self, message: Message, now: float) -> Report | None:
         kind = message.get_type()
         if kind in ("CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED"):

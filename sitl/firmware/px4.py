@@ -13,7 +13,13 @@ from sitl.firmware.firmware import FlightLog, Floats, Launch, armed_spans, free_
 _BUILT_IN_QUADCOPTER = "10040"
 _PAYLOAD = {"MNT_MODE_IN": 4, "MNT_MODE_OUT": 0, "MNT_RANGE_PITCH": 180, "MNT_DO_STAB": 1, "TRIG_MODE": 4}
 # The estimator, told how noisy the simulated sensors are. Untuned, it is out by up to 1 m and 8 degrees.
-_ESTIMATOR = {"EKF2_ACC_NOISE": 1, "EKF2_GYR_NOISE": 0.06, "EKF2_BARO_NOISE": 0.25, "EKF2_HGT_REF": 0}
+_ESTIMATOR = {
+    "EKF2_ACC_NOISE": 1,
+    "EKF2_GYR_NOISE": 0.06,
+    "EKF2_BARO_NOISE": 0.25,
+    "EKF2_HGT_REF": 0,
+    "EKF2_MAG_TYPE": 1,
+}
 # Position gains for this airframe. With the generic ones it wanders 0.2 m on each axis in still air.
 _GAINS = {"MPC_XY_P": 1.5, "MPC_XY_VEL_P_ACC": 3, "MPC_Z_P": 1.5}
 _SIMULATION = {

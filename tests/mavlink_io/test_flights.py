@@ -109,6 +109,33 @@ def test_resuming_keeps_the_leg_the_speed_and_the_aim(kind, tmp_path):
 
 
 @on_every_kind
+def test_a_hold_stays_on_a_sloping_leg_and_short_of_its_end(kind, tmp_path):
+    autopilot, real = kind
+    mission = box_mission(1, autopilot=autopilot)
+    sortie = sortie_through(
+        mission, [((12 * (-1) ** n, -12 - 6 * n, 5 + 14 * (n % 2)), 0, 0) for n in range(3)]
+    )
+    with rig(mission, tmp_path, real) as flight:
+        flight.prepare(sortie)
+        flight.start(sortie)
+        for waypoint, short_by in ((3, 18), (3, 4), (4, 18)):
+            end = sortie.path[waypoint]
+            flight.until(
+                lambda s, n=waypoint, end=end, by=short_by: (
+                    s.waypoint > n or (s.waypoint == n and math.dist(s.position, end) < by)
+                )
+            )
+            flight.vehicle.hold()
+            flight.at_rest()
+            flight.vehicle.resume()
+        flight.until(lambda status: status.waypoint > 4)
+
+    track = read_tracks(tmp_path)["alpha"]
+    assert_photographed(track, sortie.waypoints, real)
+    assert distances_to_path(track[:, 1:4], sortie.path).max() < metres_allowed(real)
+
+
+@on_every_kind
 def test_a_held_vehicle_moves_straight_and_flies_a_new_sortie(kind, tmp_path):
     autopilot, real = kind
     mission = box_mission(1, autopilot=autopilot)
@@ -135,7 +162,9 @@ def test_a_held_vehicle_moves_straight_and_flies_a_new_sortie(kind, tmp_path):
 
     track = read_tracks(tmp_path)["alpha"]
     assert_photographed(track, [old.waypoints[2], *new.waypoints], real)
-    assert distances_to_path(track[:, 1:4], [*old.path[:3], held, *new.path]).max() < metres_allowed(real)
+    assert distances_to_path(track[:, 1:4], [*old.path[:3], held, far, *new.path]).max() < metres_allowed(
+        real
+    )
     assert distances_to_path(np.array([hover.position]), [held, far])[0] < metres_allowed(real)
 
 

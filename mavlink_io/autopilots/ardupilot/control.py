@@ -1,7 +1,10 @@
 """Launching, holding and resuming ArduCopter."""
 
+import math
+
 from mavlink_io.items import Command, Encoded
 from mavlink_io.link.session import Session
+from mavlink_io.link.telemetry import Telemetry
 from mavlink_io.reports import Mode
 from mavlink_io.stops import set_speed
 
@@ -11,10 +14,18 @@ _MODES: dict[int, Mode] = {
     _RTL: "return", _SMART_RTL: "return", _AUTO_RTL: "return",
 }  # fmt: skip
 _GIMBAL_RETURN = 1.5  # seconds
+_SLIDE = 1.6  # metres per m/s that it needs to stop in GUIDED, with a radio's delay
+_SLOW = 1.0  # m/s
+_ARRIVAL = 3.0  # seconds at most to wait for it to stop by itself
 
 
 class ArduPilotControl:
     mav_autopilot = 3
+
+    def __init__(self) -> None:
+        self._may_be_moving = (
+            True  # in GUIDED, to a place given by this station or by the one before a restart
+        )
 
     def mode_of(self, custom_mode: int) -> Mode:
         return _MODES.get(custom_mode, "manual")
@@ -35,7 +46,14 @@ class ArduPilotControl:
         )
 
     def hold(self, session: Session) -> None:
-        _select(session, "hold", _BRAKE)
+        """In GUIDED. BRAKE slides half as far again, and counts as a pilot's mode for the link failsafe."""
+        telemetry = session.telemetry
+        if telemetry.custom_mode == _AUTO:
+            session.channel.wait(lambda: not _is_arriving(telemetry), session.channel.patience(_ARRIVAL))
+        elif telemetry.custom_mode == _GUIDED and telemetry.armed and self._may_be_moving:
+            _select(session, "hold", _BRAKE)  # only entering GUIDED anew ends a move
+        _select(session, "hold", _GUIDED)
+        self._may_be_moving = False
 
     def resume(self, session: Session, encoded: Encoded) -> None:
         """Leaving AUTO dropped the speed and let the gimbal go, and the items that set them are past."""
@@ -47,11 +65,20 @@ class ArduPilotControl:
         session.command_item("set its speed", set_speed(session.drone.speed))
 
     def go_to(self, session: Session, latitude: int, longitude: int, altitude: float) -> None:
+        self._may_be_moving = True
         session.reposition(latitude, longitude, altitude)
         session.command_item(
             "set its speed", set_speed(session.drone.speed)
         )  # it ignores the one it was given
         session.confirm("move", lambda: session.telemetry.custom_mode == _GUIDED)
+
+
+def _is_arriving(telemetry: Telemetry) -> bool:
+    """Braking for its waypoint, it stops there; taken out of the mission, it would slide past."""
+    status, target = telemetry.status, telemetry.target
+    if status is None or target is None or telemetry.mode != "mission":
+        return False
+    return status.speed > _SLOW and math.dist(status.position, target) < _SLIDE * status.speed
 
 
 def _select(session: Session, what: str, mode: int) -> None:

@@ -1,9 +1,11 @@
 """Launching, holding and resuming PX4."""
 
 from collections.abc import Callable
-from math import nan
+from math import hypot, nan
 
-from mavlink_io.items import Command, Encoded
+from pymap3d import ned2geodetic
+
+from mavlink_io.items import DEGREES_E7, Command, Encoded
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.session import Session
 from mavlink_io.reports import Mode
@@ -14,6 +16,8 @@ _MODES: dict[int, Mode] = {
     _TAKEOFF: "hold", _HOLD: "hold", _MISSION: "mission", _RETURN: "return",
     _LAND: "land", _PRECISION_LAND: "land",
 }  # fmt: skip
+_SLOPING = 0.4  # m/s, both across and up or down
+_BRAKING, _BRAKING_LAG = 3.0, 0.8  # m/s² and seconds; gentler than that, PX4 approaches a waypoint anyway
 _CLIMB_FIRST = 0.3  # metres below a waypoint; PX4's own threshold is NAV_MC_ALT_RAD
 
 
@@ -41,9 +45,13 @@ class Px4Control:
 
     def hold(self, session: Session) -> None:
         """Selecting Hold again does not end a move; a move to nowhere does."""
-        if self._may_be_moving and session.telemetry.armed and session.telemetry.mode == "hold":
+        armed, held = session.telemetry.armed, session.telemetry.mode == "hold"
+        if armed and held and self._may_be_moving:
             session.command("hold", Command.REPOSITION, -1, 1, 0, nan, nan, nan, nan)
-        _select(session, "hold", _HOLD)
+        else:
+            _select(session, "hold", _HOLD)
+        if armed and (self._may_be_moving or not held):
+            _stop_on_the_line(session)
         self._may_be_moving = False
 
     def resume(self, session: Session, encoded: Encoded) -> None:
@@ -69,6 +77,19 @@ class Px4Control:
         self._may_be_moving = True
         session.reposition(latitude, longitude, altitude)
         session.confirm("move", lambda: session.telemetry.mode == "hold")
+
+
+def _stop_on_the_line(session: Session) -> None:
+    """PX4 brakes ahead but keeps the height of that moment, which on a sloping leg is metres off it."""
+    position = session.telemetry.latest.get("GLOBAL_POSITION_INT")
+    if position is None:
+        return
+    north, east, down = position.vx / 100, position.vy / 100, position.vz / 100
+    if min(hypot(north, east), abs(down)) > _SLOPING:
+        seconds = _BRAKING_LAG + hypot(north, east, down) / (2 * _BRAKING)
+        here = position.lat / DEGREES_E7, position.lon / DEGREES_E7, position.alt / 1000
+        latitude, longitude, altitude = ned2geodetic(north * seconds, east * seconds, down * seconds, *here)
+        session.reposition(round(latitude * DEGREES_E7), round(longitude * DEGREES_E7), float(altitude))
 
 
 def _select(session: Session, what: str, mode: int) -> None:
