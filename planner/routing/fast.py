@@ -9,19 +9,21 @@ from planner.routing.estimates import Estimates
 from planner.routing.follower import Follower, sortie_cost
 from planner.routing.pace import Pace
 from planner.routing.problem import Agent, Budget, Routes
+from planner.search.cooling import MEETINGS, TOUR_SHARE
 from planner.search.limit import Limit
 from planner.search.search import Search
 from planner.search.task import Orders, Vehicle
 from planner.sortie import Sortie
 from planner.types import Progress
 
-_STAGES = (0.6, 0.85, 1.0)  # shares of the budget after which the routes are followed exactly
-_BRIEF = 5000  # trials; a shorter search is followed only at its end
+# By the least trials per stop that pay for them: shares of the budget at which routes are followed exactly.
+_STAGES = {100: (TOUR_SHARE, *MEETINGS, 1.0), 20: (MEETINGS[0], 1.0)}
+_FEW_STOPS = 200  # following fewer takes about as long
 _SPARE_STOPS = 1  # kept free in each upload, since a new order needs other items
 
 
 def default_trials(stops: int) -> int:
-    return min(2000 + 100 * stops, 60_000 + 10 * stops)
+    return min(20_000 + 500 * stops, 200_000 + 100 * stops)
 
 
 def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes:
@@ -36,7 +38,8 @@ def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes
     solver = _Solver(follower, agents, limit, budget.seed, progress)
     solver.search.start(solver.orders_of(seeded) if follower.problem.seed_orders else None)
     best = seeded
-    for stage in _STAGES[-1:] if trials is not None and trials < _BRIEF else _STAGES:
+    per_stop = limit.likely_trials / max(len(follower.open), _FEW_STOPS)
+    for stage in next((stages for least, stages in _STAGES.items() if per_stop >= least), (1.0,)):
         routes = solver.follow(solver.search.run(stage))
         best = min(best, routes, key=follower.badness)
         if budget.interrupted():
@@ -74,21 +77,22 @@ class _Solver:
     def correct(self, routes: Routes) -> None:
         """Make the vehicles cost, on these routes, what the sorties really do."""
         orders = self.orders_of(routes)
-        legs, _ = self.search.revise(self._vehicles, orders)
+        legs, _ = self.search.foresee(orders)
         vehicles = [
             self._refit(vehicle, pace, _own(agent, routes), length)
             for vehicle, pace, agent, length in zip(
                 self._vehicles, self._paces, self._agents, legs, strict=True
             )
         ]
-        _, finishes = self.search.revise(vehicles, orders)
+        self.search.equip(vehicles)
+        _, finishes = self.search.foresee(orders)
         # What is left is a sortie or a swap that the search does not foresee. It may go away, so half counts.
         late = [self._follower.finish(agent, routes) for agent in self._agents] - finishes
         corrected = [
             replace(each, delay=each.delay + lag / 2) for each, lag in zip(vehicles, late, strict=True)
         ]
         self._vehicles = vehicles
-        self.search.revise(corrected, orders)
+        self.search.equip(corrected)
 
     def _refit(self, vehicle: Vehicle, pace: Pace, sorties: list[Sortie], legs: float) -> Vehicle:
         stops = sum(len(sortie.viewpoints) for sortie in sorties)

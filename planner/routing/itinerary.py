@@ -29,6 +29,7 @@ class Itinerary:
         self, sky: Sky, viewpoints: Sequence[Viewpoint], agent: Agent, pace: Pace, order: Sequence[int]
     ) -> None:
         self.agent, self.stranded = agent, False
+        self.wanted: list[Segment] = []
         self.cut_off: list[int] = []  # viewpoints with no way to them
         self._sky, self._viewpoints, self._pace = sky, viewpoints, pace
         self._gate = sky.gate(agent)

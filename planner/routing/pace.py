@@ -83,7 +83,7 @@ class Pace:
         return leg_seconds(self.model, 1000.0, 0.0) - 1000 / self.model.speed if self.timed else 0.0
 
     def estimate(self, offsets: Floats, detours: Floats, turns: Floats | None = None) -> Floats:
-        """The charge for legs (..., 3) that obstacles lengthen by `detours` metres, averaged over both ways."""
+        """The charge for legs (..., 3) that obstacles lengthen by `detours` metres: both ways' mean."""
         east, north, rise = offsets[..., 0], offsets[..., 1], offsets[..., 2]
         level = east * east + north * north
         if not self.timed:

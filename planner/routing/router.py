@@ -18,7 +18,7 @@ from planner.types import Floats, Ints, Progress, quiet
 
 
 class Router:
-    """The roadmap's points are the viewpoints. Keep one router per job: it remembers the ways it has found."""
+    """The roadmap's points are the viewpoints. Keep one per job: it remembers the ways it has found."""
 
     def __init__(self, mission: Mission, viewpoints: Sequence[Viewpoint], roadmap: Roadmap) -> None:
         self.mission, self.viewpoints, self.roadmap = mission, viewpoints, roadmap
@@ -30,11 +30,11 @@ class Router:
 
     def solve(self, problem: Problem, budget: Budget, progress: Progress = quiet) -> Routes:
         """The `fast` method."""
-        return solve_fast(self._follower(problem), budget, progress)
+        return solve_fast(self.follower(problem), budget, progress)
 
     def follow(self, problem: Problem, orders: Mapping[str, Sequence[int]]) -> Routes:
         """Each agent's viewpoints in the order given, cut into sorties. What does not fit is `unserved`."""
-        return self._follower(problem).follow(orders)
+        return self.follower(problem).follow(orders)
 
     def distances(self, a: Ints, b: Ints) -> Floats:
         """Metres (len a, len b) along the roadmap between its points or gates. Make `a` the shorter list."""
@@ -45,7 +45,8 @@ class Router:
         """Seconds or metres of charge, waits in the air included."""
         return sortie_cost(self.mission, sortie)
 
-    def _follower(self, problem: Problem) -> Follower:
+    def follower(self, problem: Problem) -> Follower:
+        """For a method that follows many orders of one problem, and compares them."""
         sky = self._last_sky if problem.reserved else self._open_sky
         if sky.reserved != tuple(problem.reserved):
             sky = self._last_sky = self._open_sky.without(problem.reserved)

@@ -1,8 +1,11 @@
 """When the search stops, and how far along it is."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+
+_USUAL_RATE = 250_000  # trials per second
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,11 @@ class Limit:
     def __post_init__(self) -> None:
         if self.seconds is None and self.trials is None:
             raise ValueError("A search needs a limit in seconds or in trials")
+
+    @property
+    def likely_trials(self) -> float:
+        by_time = math.inf if self.seconds is None else self.seconds * _USUAL_RATE
+        return by_time if self.trials is None else min(by_time, self.trials)
 
     def used(self, trials: int) -> float:
         """The share of the limit that is gone once a chain has made this many trials."""

@@ -1,21 +1,21 @@
-"""Two chains anneal side by side. Now and then both go on from the better one's routes."""
+"""Two chains anneal side by side. Near the end, both go on from the better one's routes."""
 
-import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from planner.search.chain import Chain, Ground
+from planner.search.cooling import MEETINGS, TOUR_SHARE, Cooling
 from planner.search.limit import Limit
 from planner.search.task import Legs, Orders, Vehicle
 from planner.types import Floats, Progress, quiet
 
 _CHAINS = 2  # whatever the machine has, so that a seed gives the same answer everywhere
-_ONE_CHAIN_BELOW = 5000  # trials; a thread would cost more than it brings
-_SLICE = 128  # trials between looks at the clock
-_TOUR_SHARE = 0.15
-_TOUR_TEMPERATURE = 0.1
-_ROTATIONS = 16
-_MEETINGS = 10
+_BRIEF = 5000  # trials; below that a second thread would cost more than it brings
+_SLICE = 2048  # trials between looks at the clock, at most
+_SLICES = 32  # steps in which the temperature falls, at least
+_ROTATIONS, _BRIEF_ROTATIONS = 16, 4
+_LEAST_TOUR = 0.5  # trials per stop that the tour gets however little time is left: it repays them at once
 
 
 class Search:
@@ -33,27 +33,21 @@ class Search:
     ) -> None:
         """With `balance` the latest finish is lowered; without, the sum."""
         ground = Ground.of(legs, len(vehicles))
-        brief = limit.trials is not None and limit.trials < _ONE_CHAIN_BELOW
-        self._chains = [Chain(ground, vehicles, balance, (seed, n)) for n in range(1 if brief else _CHAINS)]
+        self._brief = limit.likely_trials < _BRIEF
+        indices = range(1 if self._brief else _CHAINS)
+        self._chains = [Chain(ground, vehicles, balance, (seed, index)) for index in indices]
         self._chains[0].choose_near()
-        self._trials = [0] * len(self._chains)
+        self._coolings = [Cooling.of_chain(index, limit.likely_trials / ground.stops) for index in indices]
+        self._trials = [0 for _ in indices]
         self._stops, self._limit, self._progress = ground.stops, limit, progress
-        self._rotations = 4 if brief else _ROTATIONS
         self._stopped = False
         self._shown = 0
 
     def start(self, known: Orders | None = None) -> None:
-        """Build first routes, or take the `known` ones if they are better."""
-
-        def from_tour(index: int) -> None:
-            chain = self._chains[index]
-            chain.start_tour(index * self._stops // _CHAINS)
-            self._advance(index, _TOUR_SHARE, lambda _: (_TOUR_TEMPERATURE, 1.0))
-            chain.split_tour(self._rotations)
-
-        self._on_each(from_tour)
+        """Build first routes. One chain takes the `known` ones instead, if they are better."""
+        self._on_each(self._start_from_tour)
         if known is not None:
-            chain = self._chains[-1]
+            chain = self._chains[0]
             own, own_score = chain.best(), chain.score
             chain.load(known)
             if chain.score > own_score:
@@ -61,32 +55,47 @@ class Search:
 
     def run(self, until: float = 1.0) -> Orders:
         """Search until this share of the limit is used, and return the best routes."""
-        while not self._stopped and (used := self._limit.used(min(self._trials))) < until:
-            meeting = (math.floor(used * _MEETINGS + 1e-9) + 1) / _MEETINGS
-            goal = min(until, meeting) if len(self._chains) > 1 else until
-            self._on_each(lambda index, goal=goal: self._advance(index, goal, _cooling))  # type: ignore[misc]
-            leader, *others = sorted(self._chains, key=lambda chain: chain.score)
-            for chain in others if goal >= 0.5 else ():
-                chain.load(leader.best())
-        return min(self._chains, key=lambda chain: chain.score).best()
+        used = self._limit.used(min(self._trials))
+        for goal in [*(meeting for meeting in MEETINGS if used < meeting < until), until]:
+            self._on_each(partial(self._advance, goal))
+            best = min(self._chains, key=lambda chain: chain.score).best()
+            for chain in self._chains if goal >= MEETINGS[0] else ():
+                chain.load(best)
+        return best
 
-    def revise(self, vehicles: Sequence[Vehicle], orders: Orders) -> tuple[Floats, Floats]:
-        """Go on with these vehicles from these routes. Returns each one's cost of legs, and its finish."""
+    def equip(self, vehicles: Sequence[Vehicle]) -> None:
+        """Go on with vehicles that cost otherwise."""
         for chain in self._chains:
             chain.equip(vehicles)
-            chain.load(orders)
-        return self._chains[0].loaded()
+            chain.load(chain.best())
 
-    def _advance(self, index: int, goal: float, climate: Callable[[float], tuple[float, float]]) -> None:
-        most = _SLICE if self._limit.trials is None else min(_SLICE, 1 + self._limit.trials // 16)
+    def foresee(self, orders: Orders) -> tuple[Floats, Floats]:
+        """What these routes' legs cost, and when each vehicle would finish."""
+        chain = self._chains[0]
+        own = chain.best()
+        chain.load(orders)
+        foreseen = chain.loaded()
+        chain.load(own)
+        return foreseen
+
+    def _start_from_tour(self, index: int) -> None:
+        chain = self._chains[index]
+        chain.start_tour(index * self._stops // _CHAINS)
+        chain.anneal(int(_LEAST_TOUR * self._stops), *self._coolings[index].at(0.0))
+        self._advance(TOUR_SHARE, index)
+        chain.split_tour(_BRIEF_ROTATIONS if self._brief else _ROTATIONS)
+
+    def _advance(self, goal: float, index: int) -> None:
+        trials = min(_SLICE, 1 + int(self._limit.likely_trials / _SLICES))
         while not self._stopped and (used := self._limit.used(self._trials[index])) < goal:
-            self._chains[index].anneal(most, *climate(used))
-            self._trials[index] += most
+            self._chains[index].anneal(trials, *self._coolings[index].at(used))
+            self._trials[index] += trials
             if index == 0:
                 self._look_around(used)
 
     def _look_around(self, used: float) -> None:
-        self._stopped = self._limit.interrupted()
+        if self._limit.interrupted():
+            self._stopped = True
         if int(used * 10) > self._shown:
             self._shown = int(used * 10)
             self._progress(f"Searching for routes: {10 * self._shown} %")
@@ -102,9 +111,3 @@ class Search:
             except BaseException:
                 self._stopped = True
                 raise
-
-
-def _cooling(used: float) -> tuple[float, float]:
-    """Temperature and softness. Products only: powers differ in the last bit between machines."""
-    left = (1 - used) / (1 - _TOUR_SHARE)
-    return 0.02 + 0.5 * left * left, 2 + 20 * left * left

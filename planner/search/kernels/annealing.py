@@ -8,13 +8,14 @@ from planner.search.kernels.links import (
     draw,
     enqueue_changed,
     price_rise,
-    reindex,
+    refresh,
     undo_trial,
 )
 from planner.search.kernels.rebuild import ruin_and_recreate
 from planner.search.kernels.state import Record, State
 
-_KICK_EVERY = 16  # trials; a kick and its descent take as long as that many ruins
+_KICK_EVERY = 20  # trials; the others are ruins
+_POLISH_EVERY = 10  # accepted ruins, of which one is followed by a descent
 _LEVEL_EVERY = 64
 _DESCENT = 200  # nodes looked at in one trial, so that no trial runs long
 _SETTLING = 4
@@ -43,30 +44,25 @@ def _tolerance(work: Record, temperature: float) -> float:
 def anneal(state: State, trials: int, temperature: float, softness: float) -> None:
     """While nodes are queued, as after loading routes, trials go to finishing that descent."""
     work = state.work[0]
-    work.softness = softness
+    work.softness, work.stiffness = softness, 0.5 / softness
     for trial in range(trials):
         if trial % _LEVEL_EVERY == 0:
             set_level(state)
+        settling, kicking = work.waiting > 0, draw(work, _KICK_EVERY) == 0
+        if settling or kicking:
+            refresh(state)
         begin_trial(state)
         tolerance = _tolerance(work, temperature)
-        if work.waiting:
-            descend(state, _SETTLING)
-            _keep_if_best(state)
-            continue
-        if draw(work, _KICK_EVERY) == 0:
+        if kicking and not settling:
             kick(state)
-        else:
+        elif not settling:
             ruin_and_recreate(state)
-            if price_rise(state) < tolerance:
+            if price_rise(state) < tolerance and draw(work, _POLISH_EVERY) == 0:
                 enqueue_changed(state)
-        if work.waiting == 0:
-            undo_trial(state)
-            continue
-        for index in range(len(state.routes)):
-            if state.routes[index].stale:
-                reindex(state, index)
-        descend(state, _DESCENT)
-        if price_rise(state) < tolerance:
+        if work.waiting:
+            refresh(state)
+            descend(state, _SETTLING if settling else _DESCENT)
+        if settling or price_rise(state) < tolerance:
             _keep_if_best(state)
         else:
             undo_trial(state)

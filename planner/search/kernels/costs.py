@@ -43,14 +43,8 @@ def leg(state: State, a: int, b: int) -> int:
     return int(state.memo[slot] & ((1 << _COST_BITS) - 1))
 
 
-@small_step
-def finish(route: Record, length: int, count: int) -> tuple[float, float]:
-    """When a vehicle is done with this much work, and by how much that overdraws its batteries."""
-    if count == 0 and not route.airborne:
-        return 0.0, 0.0
-    flight = route.fixed + route.scale * length + route.service * count
-    if count == 0 or (flight <= route.charge and count <= route.stops_per_sortie):
-        return route.delay + flight, 0.0
+@step
+def _finish_in_sorties(route: Record, flight: float, count: int) -> tuple[float, float]:
     uploads = float(int((count - 1) / route.stops_per_sortie))
     spare = max(route.spare_charge, 1.0)
     swaps = max(
@@ -63,12 +57,23 @@ def finish(route: Record, length: int, count: int) -> tuple[float, float]:
 
 
 @small_step
+def finish(route: Record, length: int, count: int) -> tuple[float, float]:
+    """When a vehicle is done with this much work, and by how much that overdraws its batteries."""
+    if count == 0 and not route.airborne:
+        return 0.0, 0.0
+    flight = route.fixed + route.scale * length + route.service * count
+    if count == 0 or (flight <= route.charge and count <= route.stops_per_sortie):
+        return route.delay + flight, 0.0
+    return _finish_in_sorties(route, flight, count)
+
+
+@small_step
 def fine(work: Record, overdraft: float) -> float:
     """Dearer than leaving out the stops that would cure the overdraft."""
     return work.forfeit * (1.5 + 4 * overdraft / work.typical) if overdraft > 0 else 0.0
 
 
-@step
+@small_step
 def price(work: Record, route: Record, length: int, count: int) -> float:
     """A route's share of the objective. Squares above a level stand in for the maximum, which is flat."""
     if route.spares < 0:  # the pool
@@ -76,7 +81,7 @@ def price(work: Record, route: Record, length: int, count: int) -> float:
     done, overdraft = finish(route, length, count)
     if work.balance:
         late = max(done - work.level, 0.0)
-        done = _SLACK_WEIGHT * done + late * late / (2 * work.softness)
+        done = _SLACK_WEIGHT * done + late * late * work.stiffness
     return done + fine(work, overdraft)
 
 

@@ -6,7 +6,11 @@ from planner.search.kernels.exchange import appraise, commit, trace
 from planner.search.kernels.links import draw
 from planner.search.kernels.state import NEAR, NONE, Record, State
 
-_BREADTH = (0, NEAR, 5, 3, 2, 0, 0)  # neighbours tried after so many cuts
+_BREADTH = (0, 5, 3, 2, 0)  # neighbours tried after so many cuts
+_EFFORT = 40  # cuts tried from one link; after a long link nearly every chain looks promising
+_TRACE_EFFORT = 4
+_LOOP, _REFUSED, _MADE = 0, 1, 2
+_TAIL_SWAPS = 60  # per cent of kicks
 _KICK_WALK = 12  # steps between neighbours from one cut of a kick to the next, at most
 
 
@@ -19,17 +23,19 @@ def _is_cut(work: Record, cuts: int, a: int, b: int) -> bool:
 
 
 @small_step
-def _close(state: State, ends: int, cost: int) -> bool:
+def _close(state: State, ends: int, cost: int) -> int:
     """Join the chain's last end to its first, and make that exchange if it pays."""
     work = state.work[0]
     for end in range(1, ends - 1, 2):
         work.join[end], work.join[end + 1] = end + 1, end
     work.join[0], work.join[ends - 1] = ends - 1, 0
     work.join_cost[0] = work.join_cost[ends - 1] = cost
-    if trace(state, ends) and appraise(state) < -0.5:
-        commit(state, ends)
-        return True
-    return False
+    if not trace(state, ends):
+        return _LOOP
+    if appraise(state) > -0.5:
+        return _REFUSED
+    commit(state, ends)
+    return _MADE
 
 
 @small_step
@@ -38,8 +44,8 @@ def _improve(state: State, first: int, side: int) -> bool:
     work = state.work[0]
     work.end[0], work.end[1] = first, state.nodes[first].link[side]
     work.gain[1], work.tried[1] = state.nodes[first].gap[side], 0
-    cuts = 1
-    while cuts:
+    cuts, effort = 1, _EFFORT
+    while cuts and effort > 0:
         loose, choice = work.end[2 * cuts - 1], work.tried[cuts]
         work.tried[cuts] += 1
         place, rank = state.places[loose], choice >> 1
@@ -56,10 +62,14 @@ def _improve(state: State, first: int, side: int) -> bool:
         work.join_cost[2 * cuts - 1] = work.join_cost[2 * cuts] = place.near_cost[rank]
         cuts += 1
         work.gain[cuts], work.tried[cuts] = gain, 0
-        if freed != first:
-            cost = leg(state, freed, first)
-            if cost < gain and _close(state, 2 * cuts, cost):
-                return True
+        cost = gain if freed == first else leg(state, freed, first)
+        outcome = _close(state, 2 * cuts, cost) if cost < gain else _LOOP
+        if outcome == _MADE:
+            return True
+        effort -= 1 + _TRACE_EFFORT * (cost < gain)
+        # Such a gain comes from upsetting the balance, and longer chains would only upset it too.
+        if outcome == _REFUSED or (freed >= work.stops and node.gap[choice & 1] > state.places[freed].reach):
+            cuts -= 1
     return False
 
 
@@ -106,7 +116,7 @@ def _pick_cuts(state: State, cuts: int) -> bool:
 def kick(state: State) -> bool:
     """Make a double bridge or swap two tails, whatever it costs."""
     work = state.work[0]
-    cuts = 4 if work.touring or draw(work, 4) else 2
+    cuts = 4 if work.touring or draw(work, 100) >= _TAIL_SWAPS else 2
     if not _pick_cuts(state, cuts):
         return False
     same_way = cuts == 4 or draw(work, 2)

@@ -129,6 +129,8 @@ def commit(state: State, ends: int) -> None:
         set_link(state, terminal, 0, stop, cost)
         if served:
             set_link(state, stop, work.side[slot], terminal, cost)
+    if work.paths > 1:
+        work.crossed = work.trial
     for path in range(work.paths):
         reindex(state, work.path_route[path])
         route = state.routes[work.path_route[path]]

@@ -54,6 +54,13 @@ def reindex(state: State, index: int) -> None:
 
 
 @step
+def refresh(state: State) -> None:
+    for index in range(len(state.routes)):
+        if state.routes[index].stale:
+            reindex(state, index)
+
+
+@step
 def begin_trial(state: State) -> None:
     work = state.work[0]
     work.trial += 1
@@ -61,6 +68,7 @@ def begin_trial(state: State) -> None:
     for index in range(len(state.routes)):
         route = state.routes[index]
         route.old_length, route.old_count, route.old_price = route.length, route.count, route.price
+        route.old_stale = route.stale
 
 
 @step
@@ -80,8 +88,8 @@ def undo_trial(state: State) -> None:
     for index in range(len(state.routes)):
         route = state.routes[index]
         route.length, route.count, route.price = route.old_length, route.old_count, route.old_price
-        route.stale = 0
-        if route.indexed == work.trial:
+        route.stale = route.old_stale | (route.indexed == work.trial)
+        if route.indexed == work.trial and work.crossed == work.trial:  # `route` is wrong on whole stretches
             reindex(state, index)
 
 

@@ -1,4 +1,4 @@
-"""Ruin and recreate: take out a few strings of stops near each other, and put each back where it is cheapest."""
+"""Ruin and recreate: take out strings of stops near each other, and put each back where it is cheapest."""
 
 import math
 
@@ -7,8 +7,8 @@ from planner.search.kernels.costs import leg, price
 from planner.search.kernels.links import draw, set_link, side_of
 from planner.search.kernels.state import KNOWN, NEAR, NONE, State
 
-_STRINGS = 4
-_STRING_LENGTH = 10
+_STRINGS = 2
+_STRING_LENGTH = 18
 _BLINK = 50  # one place in so many is overlooked
 
 
@@ -43,6 +43,8 @@ def _insert(state: State, stop: int, anchors: int) -> None:
             beside, reach = place.near[choice], place.near_cost[choice]
             if beside == NONE or draw(work, _BLINK) == 0:
                 continue
+        elif choice == NEAR + anchors and best_rise < work.forfeit / 2:
+            break
         else:
             beside = work.anchor[choice - NEAR] if choice < NEAR + anchors else work.stops + 2 * pool
             reach = leg(state, stop, beside)

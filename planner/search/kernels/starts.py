@@ -96,7 +96,7 @@ def read_best(state: State, stops: Ints, bounds: Ints) -> None:
 
 @step
 def _fill(state: State, tour: Ints, along: Ints, turn: Ints, bound: float, counts: Ints) -> int:
-    """Each vehicle in `turn` takes as much of the tour as it can finish by `bound`. Returns the stops taken."""
+    """Each vehicle in `turn` takes as much of the tour as it can finish by `bound`. Returns the sum."""
     first = 0
     for index in turn:
         start = state.work[0].stops + 2 * index

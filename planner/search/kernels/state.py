@@ -14,7 +14,7 @@ NONE = -1
 KNOWN = 24  # legs of exact cost that a node lists
 NEAR = 8  # those of them that moves try
 MEMO = 64  # leg costs remembered per node; a power of two
-MAX_CUTS = 6  # links that one exchange replaces
+MAX_CUTS = 4  # links that one exchange replaces
 MAX_REMOVED = 64  # stops that one ruin takes out
 
 _INT, _FLOAT = np.int64, np.float64
@@ -55,6 +55,7 @@ ROUTE = np.dtype(
         ("old_length", _INT),
         ("old_count", _INT),
         ("old_price", _FLOAT),
+        ("old_stale", _INT),
         ("stale", _INT),  # `rank` and `along` no longer match the links
         ("indexed", _INT),  # the trial that last renewed them
     ]
@@ -80,9 +81,11 @@ WORK = np.dtype(
         ("typical", _FLOAT),  # the cost of a usual leg
         ("level", _FLOAT),
         ("softness", _FLOAT),
+        ("stiffness", _FLOAT),  # 1 / (2 softness)
         ("best_score", _FLOAT),
         ("random", _INT),
         ("trial", _INT),
+        ("crossed", _INT),  # the last trial whose exchanges moved stretches between routes
         ("journaled", _INT),
         ("waiting", _INT),
         # An exchange: ends 2i and 2i+1 are the two sides of a cut link, and `join` pairs the ends anew.

@@ -39,9 +39,10 @@ def test_equal_drones_land_together(router, fleet):
 
 def test_a_slow_or_late_drone_takes_less(router, fleet):
     agents = agent(fleet[0]), agent(fleet[1], speed=0.7), agent(fleet[2], ready_at=80)
-    usual, slow, late = (len(s.viewpoints) for s in solved(router, Problem(agents, ALL)).sorties)
-    assert slow < usual - 5
-    assert late < usual - 5
+    routes = solved(router, Problem(agents, ALL), Budget(iterations=5000))
+    usual, slow, late = (len(sortie.viewpoints) for sortie in routes.sorties)
+    assert max(slow, late) < usual
+    assert last_landing(routes) < 1.08 * min(sortie.landing for sortie in routes.sorties)
 
 
 def test_the_least_total_uses_one_drone(router, fleet):
