@@ -56,16 +56,18 @@ class Keeper:
                 copier.join()
 
     def _pace(self) -> None:
-        state, speedup = self._state, self._spec.speedup
+        state, speedup, calm_until = self._state, self._spec.speedup, 0.0
         while not state[Slot.STOP] and state.age(*OWNERS) < max(self._spec.linger, GONE):
             elapsed = state.age(Slot.KEEPER_BEAT)
-            state[Slot.KEEPER_BEAT] = time.monotonic()
-            slowest = state.least(VehicleSlot.PROGRESS)
+            wall = state[Slot.KEEPER_BEAT] = time.monotonic()
+            lateness = max((age for age in map(state.age, OWNERS) if age < GONE), default=math.inf)
+            if (hiccup := max(lateness, elapsed)) > SLACK:  # where one thread was starved, so are others
+                calm_until = max(calm_until, wall + min(2 * hiccup, GONE))
+            slowest, now = state.least(VehicleSlot.PROGRESS), state.now()
             if slowest >= 0:
-                now = state.now()
-                lateness = max((age for age in map(state.age, OWNERS) if age < GONE), default=math.inf)
-                brisk = min(slowest + SLACK * speedup + 0.1, now + (SLACK - lateness) * speedup)
-                state.allow(max(brisk, now + max(elapsed, TICK) * min(speedup, 1)))
+                state.allow(now + max(elapsed, TICK) * min(speedup, 1))
+            if slowest >= 0 and wall > calm_until:
+                state.allow(min(slowest + 0.1, now - lateness * speedup) + SLACK * speedup)
             time.sleep(TICK)
 
     def _copy_truth(self, index: int, vehicle: "subprocess.Popen[bytes]") -> None:

@@ -14,12 +14,13 @@ from sitl.vehicle.motion import Limits, Pursuit, Track
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
 from sitl.vehicle.transfers import Manners
-from sitl.vehicle.vectors import at_height, bearing, clamp, level_distance, shortest_turn
+from sitl.vehicle.vectors import add, at_height, bearing, clamp, level_distance, shortest_turn
 
 MANNERS = Manners(1.0, 8.0, deaf_until=0, legacy_requests=True, exclusive=False, objects_to_repeats=True)
 SPOOL_UP = 3.4  # seconds from the order to take off until leaving the ground
 LAND_DETECTION = 1.7  # seconds from touching down until disarming
-BRAKING = Limits(0, 0, 0, acceleration=7.5, vertical_acceleration=2.5, jerk=5)
+BRAKE_SLIDE = 1.7  # metres per m/s: BRAKE takes longer to stop than GUIDED does
+BRAKE_JERK = 5.0
 ARM_IN_AUTO, TAKE_OFF_WITHOUT_THROTTLE = 0, 1  # bits of AUTO_OPTIONS
 LEVEL, CLIMB, DESCENT = 1, 2, 3  # the kinds of speed that DO_CHANGE_SPEED sets
 
@@ -73,7 +74,8 @@ class Copter(Autopilot):
         self._speeds = {}
         self.enter(mode, self._behaviour(Mode(mode)))
         if mode == Mode.BRAKE and self.airframe.airborne:
-            self.airframe.steer(Pursuit(None, BRAKING))
+            rest = add(self.airframe.position, self.airframe.state.velocity, BRAKE_SLIDE)
+            self.airframe.steer(Pursuit(rest, replace(self.limits(), jerk=BRAKE_JERK)))
         return True
 
     def _can_enter(self, mode: Mode) -> bool:

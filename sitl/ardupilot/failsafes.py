@@ -59,7 +59,7 @@ class Failsafes:
         mode, parameters = self._copter.mode, self._copter.parameters
         if mode == Mode.AUTO and (action == 2 or parameters.bit("FS_OPTIONS", CONTINUE_IN_AUTO)):
             self._act("GCS Failsafe - Continuing Auto Mode", ())
-        elif mode in PILOTED and parameters.bit("FS_OPTIONS", CONTINUE_PILOTED):
+        elif mode in (*PILOTED, Mode.BRAKE) and parameters.bit("FS_OPTIONS", CONTINUE_PILOTED):
             self._act("GCS Failsafe - Continuing Pilot Control", ())
         else:
             self._act("GCS Failsafe", ON_LINK_LOSS.get(action, RETURN))

@@ -15,7 +15,17 @@ from sitl.vehicle.motion import Course, Limits, Pursuit, braking_speed
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
 from sitl.vehicle.transfers import Manners
-from sitl.vehicle.vectors import at_height, bearing, clamp, dot, level_distance, minus, shortest_turn, unit
+from sitl.vehicle.vectors import (
+    add,
+    at_height,
+    bearing,
+    clamp,
+    dot,
+    level_distance,
+    minus,
+    shortest_turn,
+    unit,
+)
 
 MANNERS = Manners(0.25, 5.0, deaf_until=3, legacy_requests=False, exclusive=True, objects_to_repeats=False)
 STREAMS = {
@@ -25,6 +35,7 @@ STREAMS = {
 }  # fmt: skip
 SPOOL_UP = 3.0  # seconds from the order to take off until leaving the ground
 LAND_DETECTION = 1.0  # seconds
+BRAKING_DELAY = 0.8  # seconds
 TAKE_CONTROL = -2  # of the gimbal
 
 
@@ -75,6 +86,13 @@ class Multicopter(Autopilot):
         self._speed = None
         self.enter(mode, self._behaviour(Mode(mode)))
         return True
+
+    def brake(self) -> None:
+        """It stops ahead, but goes back to the height of this moment."""
+        if self.airframe.airborne:
+            level, limits = at_height(self.airframe.state.velocity, 0), self.limits()
+            seconds = BRAKING_DELAY + math.hypot(*level) / (2 * max(limits.acceleration, 0.1))
+            self.airframe.steer(Pursuit(add(self.airframe.position, level, seconds), limits))
 
     def _behaviour(self, mode: Mode) -> Behaviour:
         if not self.armed:

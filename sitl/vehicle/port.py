@@ -21,7 +21,7 @@ class Port:
 
     def patience(self, seconds: float, wall_seconds: float) -> float:
         """A timeout in simulated seconds, stretched so that a station on wall time can still meet it."""
-        return max(seconds, wall_seconds * self.speedup)
+        return max(seconds, wall_seconds * self.speedup) if self.speedup > 1 else seconds
 
     def send(self, message: Message) -> None:
         self.outbox.append(message.pack(self._codec))

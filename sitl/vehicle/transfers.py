@@ -8,7 +8,9 @@ from typing import NamedTuple
 from sitl.vehicle.items import Item, RefusedError, item_from
 from sitl.vehicle.port import Message, Port, mav
 
-RETRY_WALL = 0.1  # wall seconds: any sooner and a sped-up vehicle repeats requests that are being answered
+# Wall seconds. A sped-up vehicle that asked again any sooner would repeat requests that are being answered;
+# but over a radio, which loses many, a long wait would cost minutes of simulated hovering.
+RETRY_WALL, RADIO_RETRY_WALL = 0.5, 0.1
 GIVE_UP_WALL = 3.0  # wall seconds: longer than MAVSDK's own retries
 
 
@@ -65,9 +67,9 @@ class _Transfer:
 
 
 class Transfers:
-    def __init__(self, port: Port, manners: Manners, stores: dict[int, Store]) -> None:
+    def __init__(self, port: Port, manners: Manners, stores: dict[int, Store], lossy: bool) -> None:
         self._port, self._manners, self._stores = port, manners, stores
-        self._retry = port.patience(manners.retry, RETRY_WALL)
+        self._retry = port.patience(manners.retry, RADIO_RETRY_WALL if lossy else RETRY_WALL)
         self._give_up = port.patience(manners.give_up, GIVE_UP_WALL)
         self._upload: _Transfer | None = None
         self._download: _Transfer | None = None

@@ -42,7 +42,7 @@ class Vehicle:
             mav.MAV_MISSION_TYPE_RALLY: PlainStore(10, lambda item: item),
         }
         self._telemetry = Telemetry(autopilot)
-        self._transfers = Transfers(port, autopilot.identity.manners, stores)
+        self._transfers = Transfers(port, autopilot.identity.manners, stores, lossy=bool(fleet.radio))
         self._mishaps = Mishaps(self._faults, autopilot, self._transfers)
         self._handlers: dict[str, Callable[[Message], object]] = {
             "HEARTBEAT": autopilot.on_heartbeat,

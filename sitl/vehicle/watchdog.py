@@ -3,19 +3,23 @@
 from sitl.vehicle.port import Port
 
 GRACE_WALL = 3.5  # wall seconds: a station beats once a second, and a radio may lose two beats running
+STEADY_BEATS = 20  # this many in a row, each within two simulated seconds, show a station on our clock
 
 
 class Watchdog:
-    """An injected cut is timed exactly. Any other silence must also outlast the grace."""
+    """An injected cut is timed exactly. Else a station on wall time gets some grace."""
 
     def __init__(self, port: Port) -> None:
         self._port = port
         self._heard: float | None = None  # a station never heard cannot be lost
         self._trusted_until = 0.0
+        self._steady_beats = 0
         self._cut = False
         self._lost = False
 
     def hear(self) -> None:
+        steady = self._heard is not None and self._port.now - self._heard < 2
+        self._steady_beats = self._steady_beats + 1 if steady else 0
         self._heard, self._lost = self._port.now, False
         self._trust()
 
@@ -33,4 +37,5 @@ class Watchdog:
         return self._lost
 
     def _trust(self) -> None:
-        self._trusted_until = self._port.now + self._port.patience(0, GRACE_WALL)
+        grace = 0 if self._steady_beats >= STEADY_BEATS else self._port.patience(0, GRACE_WALL)
+        self._trusted_until = self._port.now + grace

@@ -165,6 +165,16 @@ def test_a_pause_loses_the_speed_and_the_gimbal():
     assert bench.finish().photos[0].pitch == 0
 
 
+@pytest.mark.parametrize(("mode", "flown"), [(Mode.GUIDED, 4.4), (Mode.BRAKE, 6.8)])
+def test_it_stops_from_four_metres_a_second_where_the_firmware_did(mode, flown):
+    bench = copter(WPNAV_JERK=4, WPNAV_SPEED=400).launch([takeoff(5), waypoint(0, 200, 5)])
+    bench.run(20)
+    north = bench.position[1]
+    bench.command(176, 1, mode)
+    bench.run(15)
+    assert bench.position[1] - north == pytest.approx(flown, abs=0.6)
+
+
 def test_index_zero_means_the_first_real_item():
     bench = copter()
     bench.load(OUT_AND_BACK)
@@ -236,4 +246,4 @@ def test_a_low_battery_sends_it_home_and_keeps_it_there():
 def test_an_enabled_fence_stops_it():
     bench = copter(FENCE_ENABLE=1, FENCE_RADIUS=20, FENCE_ACTION=4).launch(OUT_AND_BACK)
     bench.run(60)
-    assert (bench.mode, bench.position[1]) == (Mode.BRAKE, pytest.approx(21, abs=1.5))
+    assert (bench.mode, bench.position[1]) == (Mode.BRAKE, pytest.approx(23.4, abs=0.5))

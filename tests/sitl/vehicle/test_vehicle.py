@@ -65,7 +65,7 @@ def test_an_upload_past_its_capacity_is_refused(autopilot):
 
 @pytest.mark.parametrize("speedup", [1, 30])
 def test_a_stalled_upload_is_asked_for_again_and_then_given_up(autopilot, speedup):
-    retry, give_up = {"ardupilot": (1, 8), "px4": (0.25, 5)}[autopilot] if speedup == 1 else (3, 90)
+    retry, give_up = {"ardupilot": (1, 8), "px4": (0.25, 5)}[autopilot] if speedup == 1 else (15, 90)
     bench = Bench(autopilot, speedup=speedup)
     bench.send("mission_count", 1, 1, 5)
     bench.run(100, until=lambda: bench.all("MISSION_ACK"))
@@ -83,6 +83,14 @@ def test_a_station_on_wall_time_does_not_trip_the_failsafe_until_it_really_stops
         bench.send("heartbeat", mav.MAV_TYPE_GCS, 8, 0, 0, 0)
     assert bench.mode == mission
     bench.run(110)
+    assert bench.mode != mission
+
+
+def test_a_station_on_the_simulated_clock_gets_no_grace(autopilot):
+    bench = Bench(autopilot, speedup=30, parameters=RETURN_ON_LINK_LOSS[autopilot]).launch(SURVEY)
+    bench.run(25)
+    mission, bench.beating = bench.mode, False
+    bench.run(11)
     assert bench.mode != mission
 
 
