@@ -21,6 +21,7 @@ from tests.support.truth import Audit, audit
 
 WHEN = {"early": 0.12, "midway": 0.45, "late": 0.75}  # shares of the drone's planned flight
 KINDS = (*FAULT_KINDS, "station")  # the last kills the station, and resumes
+EVIDENCE = {"photo": "misfired", "upload": "MAV_MISSION_ERROR"}  # in the log, once such a fault has bitten
 
 
 class Case(NamedTuple):
@@ -76,7 +77,8 @@ def fly(case, arguments):
     problems = flown.faults(crashed=[drone] if case.kind == "crash" else [])
     if code != 0:
         problems.append("it never ended" if code is None else f"exit code {code}")
-    if drone and f"fault: {case.kind}" not in (folder / "simulation.log").read_text(encoding="utf-8"):
+    evidence = EVIDENCE.get(case.kind, f"fault: {case.kind}")
+    if drone and evidence not in (folder / "simulation.log").read_text(encoding="utf-8"):
         problems.append("the fault never struck")
     print(f"{case}: {flown}", *(f"  FAILED: {problem}" for problem in problems), sep="\n", flush=True)
     return Result(case, flown, problems)
