@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from mavlink_io.preflight.parameters import recommended_parameters
-
 from gcs.output.earlier_flight import refuse_if_unfinished, set_aside
 from gcs.output.stl import read_structure, write_structure
 from gcs.output.tables import write_tables
@@ -15,12 +13,12 @@ from gcs.record.entries import Entry
 from gcs.report.files import write_reports
 from mavlink_io.fence import make_fence
 from mavlink_io.plan_file import write_plan_file
+from mavlink_io.preflight.parameters import recommended_parameters
 from mavlink_io.waypoints_file import write_waypoints_file
 from planner.errors import InputError
 from planner.fingerprint import fingerprint
 from planner.job import Job, plan_job, reopen_job
 from planner.mission import Mission
-from planner.models.placement import load_structure
 from planner.plan import Plan
 from planner.plan_store import load_plan, save_plan
 from planner.structure import Structure
@@ -30,9 +28,8 @@ PLAN, STRUCTURE = "plan.json", "structure.stl"
 _SORTIE_FILE = re.compile(r".+-\d+\.(plan|waypoints)")
 
 
-def write_output(folder: Path | str, job: Job) -> None:
+def write_output(folder: Path, job: Job) -> None:
     """Everything is drafted first, so a failure leaves an earlier folder whole."""
-    folder = Path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as name:
@@ -62,8 +59,7 @@ def stored_job(mission: Mission, folder: Path, progress: Progress = quiet) -> Jo
     """The folder's plan, if it was made from the same inputs."""
     if not (folder / PLAN).exists() or (plan := load_plan(folder / PLAN)).fingerprint != fingerprint(mission):
         return None
-    progress("Reading the model")
-    return reopen_job(replace(plan, mission=mission), load_structure(mission), progress)
+    return reopen_job(replace(plan, mission=mission), progress)
 
 
 def job_for(mission: Mission, folder: Path, progress: Progress = quiet) -> Job:

@@ -60,7 +60,7 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     inputs = fingerprint(mission)
     progress("Reading the model")
     structure = load_structure(mission)
-    airspace = Airspace(mission, structure)
+    airspace = Airspace(mission, structure, progress)
     survey, roadmap = make_survey(mission, structure, airspace, progress)
     if not survey.viewpoints:
         raise InfeasibleError(_nothing_to_fly(survey))
@@ -88,12 +88,14 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     return Job(plan, structure, airspace, router)
 
 
-def reopen_job(plan: Plan, structure: Structure, progress: Progress = quiet) -> Job:
+def reopen_job(plan: Plan, progress: Progress = quiet) -> Job:
     """Make a stored plan ready to fly. Its legs are checked again: the file may have been changed."""
     progress("Checking the stored plan")
-    airspace = Airspace(plan.mission, structure)
+    structure = load_structure(plan.mission)
+    airspace = Airspace(plan.mission, structure, progress)
     check_plan(plan, airspace)
-    router = Router(plan.mission, plan.survey.viewpoints, Roadmap(airspace, _positions(plan.survey)))
+    roadmap = Roadmap(airspace, _positions(plan.survey), flown=[np.array(s.path) for s in plan.sorties])
+    router = Router(plan.mission, plan.survey.viewpoints, roadmap)
     router.warm_up(progress)
     return Job(plan, structure, airspace, router)
 

@@ -71,8 +71,11 @@ class ControlLoop:
             # With nobody supervising, a held drone must not be kept from its failsafe.
             for courier in self._couriers.values():
                 courier.vehicle.set_heartbeats(False)
-            self._record([Event(self._clock(), "alarm", f"Covey failed ({error!r}). Restart with --resume.")])
-            self.failure = error
+            try:
+                text = f"Covey failed ({error!r}). Restart with --resume."
+                self._record([Event(self._clock(), "alarm", text)])
+            finally:
+                self.failure = error
 
     def _turn(self, with_tick: bool) -> None:
         now = self._clock()

@@ -10,6 +10,7 @@ from gcs.supervisor.messages import Instruction
 from mavlink_io.failsafe import Failsafe
 from mavlink_io.reports import Status
 from planner.mission import Drone
+from planner.reserve.replan import HOME_UPLOAD_SECONDS
 from planner.sortie import Sortie
 from planner.types import Vec3
 
@@ -53,6 +54,8 @@ class Aircraft:
     sorties_begun: int = 0
 
     instruction: Instruction | None = None  # not answered yet
+    instructed_at: float = 0.0
+    upload_seconds: float = HOME_UPLOAD_SECONDS  # the longest so far, as a guess at the next
     answered_at: float = -math.inf
     unanswered_since: float | None = None  # of a run of failed changes of mode
     failures: int = 0  # uploads or launches in a row

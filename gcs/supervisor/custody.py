@@ -10,6 +10,7 @@ from gcs.supervisor.messages import AskLastExposure, Hold, SetHeartbeats
 from gcs.supervisor.reservation import PILOT_ROOM, reserve
 from mavlink_io.reports import Status
 from planner.traffic.segments import as_legs, legs_to, near_pairs
+from planner.types import Vec3
 
 PROBE_SECONDS = 10.0  # between holds sent only to learn whether the drone still obeys
 _BOOT_SECONDS = 90.0  # a vehicle is switched off for a battery swap
@@ -22,7 +23,7 @@ def give_up(fleet: Fleet, craft: Aircraft, custody: Custody, why: str) -> None:
     craft.custody, craft.unanswered_since = custody, None
     fleet.cancel(craft)
     fleet.say("alarm", why, craft)
-    if custody in ("silent", "abandoned"):
+    if custody in ("silent", "abandoned") and craft.aloft:
         fleet.outbox.append(SetHeartbeats(craft.name, on=False))
     if custody in ("pilot", "failsafe"):
         craft.retired = True
@@ -42,15 +43,24 @@ def update_reservation(fleet: Fleet, craft: Aircraft) -> None:
         due = clock(craft.reserved.expected - fleet.now)
         text = f"{craft.name} may still be flying, so its airspace is kept clear. It should be down in {due}."
         fleet.say("warning", text, craft)
-    legs = as_legs(craft.reserved.segments)
-    for other in fleet:
-        if other.custody == "ours":
-            paths = [sortie.path for sortie in other.queue]
-            if other.aloft:
-                paths[:1] = [[other.position, *(paths[0][other.leg_in_hand :] if paths else [])]]
-            crossed = [len(near_pairs(legs_to(path), legs, safety.separation - 0.01)[0]) for path in paths]
-            if any(crossed) or fleet.replan_wanted:
-                fleet.want_replan(halt=other.aloft and bool(crossed[0]))
+    check_crossings(fleet)
+
+
+def check_crossings(fleet: Fleet) -> None:
+    """Re-plan if a drone, or a route that is going to be flown, is in reserved space."""
+    reserved, radius = as_legs(fleet.reserved), fleet.mission.safety.separation - 0.01
+
+    def crosses(path: list[Vec3]) -> bool:
+        return len(near_pairs(legs_to(path), reserved, radius)[0]) > 0
+
+    for craft in fleet:
+        if craft.flown_by_us:
+            ahead = craft.in_hand.path[craft.leg_in_hand :] if craft.in_hand and not fleet.halting else []
+            if crosses([craft.position, *ahead]):
+                fleet.want_replan(halt=True)
+        later = craft.queue[craft.aloft :] if craft.custody == "ours" and not fleet.replan_wanted else []
+        if any(crosses(sortie.path) for sortie in later):
+            fleet.want_replan(halt=False)
 
 
 def release(fleet: Fleet, craft: Aircraft) -> None:
@@ -74,6 +84,7 @@ def write_off(fleet: Fleet, craft: Aircraft, why: str) -> None:
     """The drone is on the ground and out of the job."""
     craft.custody = "silent" if craft.custody == "silent" else "down"
     craft.aloft = False
+    fleet.outbox.append(SetHeartbeats(craft.name, on=True))
     fleet.cancel(craft)
     fleet.interlock.leave(craft.name)
     release(fleet, craft)

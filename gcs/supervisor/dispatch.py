@@ -36,6 +36,7 @@ def on_completed(fleet: Fleet, completed: Completed) -> None:
     craft.unanswered_since = None
     if isinstance(instruction, Load):
         craft.loaded = instruction.sortie
+        craft.upload_seconds = max(craft.upload_seconds, fleet.now - craft.instructed_at)
     elif isinstance(instruction, Launch | Resume):
         craft.may_hover, craft.leg_since, craft.failures = False, fleet.now, 0
     else:
@@ -84,8 +85,18 @@ def _may_proceed(fleet: Fleet, craft: Aircraft) -> bool:
         return True
     if fleet.halting:  # a take-off is finished first: nobody else comes near the column
         return craft.taking_off and not craft.may_hover
-    craft.giving_way = not fleet.interlock.advance(craft.name, max(craft.leg_in_hand, 1))
+    craft.giving_way = not _is_granted(fleet, craft, max(craft.leg_in_hand, 1))
     return not craft.giving_way
+
+
+def _is_granted(fleet: Fleet, craft: Aircraft, leg: int) -> bool:
+    """A drone that is short of charge sets off first, unless the others have to move out of its way."""
+    if fleet.interlock.step(craft.name) == 0 and not fleet.is_short_of_charge(craft):
+        free = (c for c in fleet if c.flown_by_us and c.in_hand and not c.giving_way and not c.landing)
+        urgent = any(fleet.is_short_of_charge(other) for other in free)
+        if urgent and not craft.recalled and fleet.interlock.crosses_traffic(craft.name):
+            return False
+    return fleet.interlock.advance(craft.name, leg)
 
 
 def _on_the_pad(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
@@ -94,7 +105,7 @@ def _on_the_pad(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
         _ask_for_battery(fleet, craft, sortie)
     elif craft.awaits_swap or craft.is_quiet(now) or craft.heard_at < craft.swapped_at + _SWAP_SETTLES:
         return
-    elif craft.gauge.level - fleet.battery_needed(craft) < fleet.battery_floor:
+    elif fleet.is_short_of_charge(craft):
         fleet.say("warning", f"{craft.name} has too little battery for its sortie.", craft)
         fleet.want_replan(halt=False)
     elif sortie is not craft.loaded:
@@ -102,7 +113,7 @@ def _on_the_pad(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
             fleet.instruct(craft, Load(craft.name, sortie))
     elif craft.cleared and not fleet.held and _is_due(fleet, craft, sortie):
         fleet.interlock.enter(sortie)
-        if fleet.interlock.advance(craft.name, 1):
+        if _is_granted(fleet, craft, 1):
             _launch(fleet, craft, sortie)
 
 

@@ -79,7 +79,7 @@ class Fleet:
             self.cancel(craft)
 
     def instruct(self, craft: Aircraft, instruction: Instruction) -> None:
-        craft.instruction = instruction
+        craft.instruction, craft.instructed_at = instruction, self.now
         if isinstance(instruction, Load):
             craft.loaded = None
         if isinstance(instruction, Launch | Resume):
@@ -108,8 +108,11 @@ class Fleet:
 
     @property
     def battery_floor(self) -> float:
-        """Plans keep the whole reserve; a flight is cut short when it would use more than half of it."""
-        return self.mission.planning.reserve / 2
+        """Plans keep the whole reserve, and the vehicle's failsafe acts at half of it. This lies between."""
+        return 0.65 * self.mission.planning.reserve
+
+    def is_short_of_charge(self, craft: Aircraft) -> bool:
+        return craft.gauge.level - self.battery_needed(craft) < self.battery_floor
 
 
 def seconds_left(sortie: Sortie, leg: int) -> float:

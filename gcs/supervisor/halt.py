@@ -10,12 +10,20 @@ from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import GoTo, Load
 from gcs.supervisor.reservation import legs_of, route_ahead
 from planner.traffic.segments import as_legs, distance_to
-from planner.types import Segment
+from planner.types import Segment, Vec3
 
 _ARRIVED = 0.6  # metres
 _PATIENCE = 30.0  # seconds after which a drone that will not settle is planned for where it is
 _EVASIONS = 3  # per drone and halt
 _IMMINENT = 12.0  # seconds: about as long as an evasion takes
+
+
+def likely_hover(fleet: Fleet, craft: Aircraft) -> Vec3:
+    """About where a drone that is still braking will wait for its new route."""
+    here, reserved = craft.refuge or craft.position, as_legs(fleet.reserved)
+    if distance_to(np.array([here]), reserved)[0] >= fleet.mission.safety.separation:
+        return here
+    return find_refuge(here, reserved, as_legs([]), fleet.airspace) or here
 
 
 class Halt:

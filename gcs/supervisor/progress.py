@@ -90,9 +90,9 @@ def _check_progress(fleet: Fleet, craft: Aircraft) -> None:
 def _check_battery(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
     if fleet.now - craft.battery_warned_at < _BATTERY_REPLAN_SECONDS or craft.landing:
         return
-    level, needed = craft.gauge.level, fleet.battery_needed(craft)
-    if level - needed >= fleet.battery_floor:
+    if not fleet.is_short_of_charge(craft):
         return
+    level, needed = craft.gauge.level, fleet.battery_needed(craft)
     craft.battery_warned_at = fleet.now
     state = f"{craft.name} has {level:.0%} battery and needs {needed:.0%}"
     if any(waypoint.viewpoint is not None for waypoint in sortie.waypoints[craft.leg_in_hand :]):
@@ -105,7 +105,8 @@ def _check_battery(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
 
 
 def _touch_down(fleet: Fleet, craft: Aircraft, status: Status) -> None:
-    sortie, never_left = craft.underway, craft.taking_off and craft.custody == "ours"
+    sortie = craft.underway
+    never_left = craft.taking_off and craft.custody == "ours" and sortie is craft.loaded
     craft.aloft = craft.may_fly = craft.may_hover = craft.giving_way = False
     craft.underway = craft.loaded = craft.refuge = craft.unanswered_since = None
     fleet.cancel(craft)

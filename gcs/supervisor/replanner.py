@@ -4,15 +4,14 @@ from gcs.report.phrases import clock, count
 from gcs.supervisor import custody
 from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.fleet import Fleet, seconds_left
-from gcs.supervisor.halt import Halt
+from gcs.supervisor.halt import Halt, likely_hover
 from gcs.supervisor.messages import Solve, Solved
 from planner.reserve.charge import visiting_orders
 from planner.reserve.replan import Replan, Situation
-from planner.routing.problem import Agent, Problem
+from planner.routing.problem import Agent, Problem, Routes
 from planner.sortie import Sortie
 from planner.traffic.interlock import Interlock
 
-_UPLOAD_SECONDS = 15.0
 _MISHAPS_TO_ABANDON = 4
 _RETRY_SECONDS = 15.0
 
@@ -22,10 +21,13 @@ class Replanner:
         self._fleet = fleet
         self._halt: Halt | None = None
         self._request: Solve | None = None
-        self._asked_at_change = 0
+        self._final = False
+        self._asked_at_change = self._drafted_at_change = -1
+        self._draft: Routes | None = None
         self._kept: dict[str, Sortie] = {}
         self._set_aside: set[int] = set()  # viewpoints that the last answer could not place
         self._retry_at: float | None = None
+        self._last_answer: Replan | None = None
         self._failures = 0
 
     @property
@@ -37,35 +39,57 @@ class Replanner:
         self._review()
         if not fleet.replan_wanted:
             return
+        settled = True
         if fleet.halting:
             self._halt = self._halt or Halt(fleet)
-            if not self._halt.settle():
-                return
-        if self._request is None and not self._abandon_hopeless():
-            self._request, self._asked_at_change = Solve(self._situation()), fleet.changes
-            fleet.outbox.append(self._request)
+            settled = self._halt.settle()
+        if self._request is not None:
+            return
+        if settled and not self._abandon_hopeless():
+            self._ask(final=True)
+        elif not settled and self._drafted_at_change != fleet.changes:
+            self._ask(final=False)  # search while the drones brake; only the first legs are left for later
 
     def on_solved(self, solved: Solved) -> None:
-        fleet, self._request = self._fleet, None
+        fleet, answer, self._request = self._fleet, solved.answer, None
         if self._asked_at_change != fleet.changes:
             return
-        if isinstance(solved.answer, str):
-            self._on_failure(solved.answer)
-            return
+        if not self._final:
+            self._draft = None if isinstance(answer, str) or answer.untangling else answer.routes
+            self._drafted_at_change = fleet.changes
+        elif isinstance(answer, str):
+            self._on_failure(answer)
+        else:
+            self._adopt(answer)
+            if solved.request.situation.problem.reserved != fleet.reserved:
+                custody.check_crossings(fleet)
+
+    def _ask(self, final: bool) -> None:
+        self._final, self._asked_at_change = final, self._fleet.changes
+        self._request = Solve(self._situation())
+        self._fleet.outbox.append(self._request)
+
+    def _adopt(self, answer: Replan) -> None:
+        fleet = self._fleet
         before = {craft.name: set(_viewpoints(craft.queue)) for craft in fleet}
-        self._hand_out(solved.answer)
-        self._announce(solved.answer, before)
+        self._hand_out(answer)
+        if not (answer.routes.stranded and answer == self._last_answer):
+            self._announce(answer, before)
         fleet.replan_wanted = fleet.halting = False
-        self._halt, self._failures, fleet.slip = None, 0, 0.0
+        self._last_answer, self._halt, self._failures, fleet.slip = answer, None, 0, 0.0
 
     def _on_failure(self, why: str) -> None:
+        """Try again; then ask only for ways home, a far simpler problem; then leave it to the failsafes."""
         fleet = self._fleet
         self._failures += 1
         fleet.say("alarm", f"Re-planning failed: {why}")
-        if self._failures >= 2:  # the way home is a far simpler problem; after that, the failsafes
-            for craft in fleet:
-                craft.retired = True
-                craft.mishaps += self._failures - 2
+        if self._failures < 2:
+            return
+        for craft in fleet:
+            craft.retired = True
+            craft.mishaps += self._failures - 2
+        if not any(craft.flown_by_us and craft.name not in self._kept for craft in fleet):
+            self._adopt(Replan(Routes((), unserved=tuple(fleet.photos.todo))))
 
     def _review(self) -> None:
         fleet = self._fleet
@@ -99,15 +123,13 @@ class Replanner:
         promised = set(_viewpoints(list(self._kept.values())))
         todo = [index for index in fleet.photos.todo if index not in promised]
         workers = [craft for craft in ours if not craft.retired]
-        problem = Problem(
-            tuple(map(self._agent, workers)),
-            tuple(todo),
-            fleet.plan.objective,
-            fleet.reserved,
-            self._seed_orders([craft.name for craft in workers], set(todo)),
-        )
+        draft = self._draft if self._drafted_at_change == fleet.changes else None
+        names = [craft.name for craft in workers]
+        seed = visiting_orders(draft.sorties) if draft else self._seed_orders(names, set(todo))
+        agents = tuple(map(self._agent, workers))
+        problem = Problem(agents, tuple(todo), fleet.plan.objective, fleet.reserved, seed)
         homing = [craft for craft in ours if craft.retired and craft.aloft and craft.name not in self._kept]
-        return Situation(problem, tuple(map(self._agent, homing)))
+        return Situation(problem, tuple(map(self._agent, homing)), searched=draft is not None)
 
     def _agent(self, craft: Aircraft) -> Agent:
         fleet, gauge, planning = self._fleet, craft.gauge, self._fleet.mission.planning
@@ -119,7 +141,8 @@ class Replanner:
             charge = gauge.charge_in(share - fleet.battery_needed(craft))
             ready_at = gauge.pace * seconds_left(kept, craft.leg_in_hand)
         elif craft.aloft:
-            charge, start, ready_at = gauge.charge_in(share), craft.position, _UPLOAD_SECONDS
+            charge, ready_at = gauge.charge_in(share), craft.upload_seconds
+            start = craft.position if self._final else likely_hover(fleet, craft)
         else:
             charge = gauge.charge_in(share)
         return Agent(craft.drone, start, charge, craft.spare_batteries, fresh, ready_at)

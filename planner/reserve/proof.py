@@ -1,6 +1,6 @@
 """Proves that the job survives the loss of any one drone, whenever it happens.
 
-The recovery is one that always applies: each survivor hovers, takes a new mission, flies home, waits
+The recovery is one that always applies: each survivor hovers, takes a short mission home, waits
 on the ground until the lost drone's route is free, finishes its own work, and then flies its share of
 *all* the lost drone's viewpoints. A later loss only leaves fewer of them. The survivors are charged for
 the interruption at its worst place, and the shares are cut into real, checked sorties on what is left.
@@ -24,14 +24,14 @@ from planner.reserve.charge import (
     total_charge,
     visiting_orders,
 )
+from planner.reserve.replan import HOME_UPLOAD_SECONDS
 from planner.reserve.takeover import share_out
 from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
 
 _HALT_SECONDS = 25.0  # to stop, move aside and solve
 _GIVE_WAY_SECONDS = 30.0  # per battery
-_ITEM_SECONDS = 0.2  # up and back down a 57,600-baud radio
-_DETOUR = 1.25  # the way home may bend round the lost drone's route
+_DETOUR = 1.15  # of the round trip: the way home may bend round the lost drone's route
 _SEARCH = Budget(iterations=2000)
 
 
@@ -69,10 +69,7 @@ def _spare(plan: Plan, router: Router, drone: Drone) -> Agent:
     agent = replace(agent, charge=agent.charge - give_way, spare_charge=agent.spare_charge - give_way)
     if not own:
         return agent
-    model = flight_model(drone)
-    per_waypoint = model.photo_items + model.yaw_items + model.pitch_items
-    items = min(drone.item_capacity, per_waypoint * max(len(sortie.waypoints) for sortie in own))
-    hover = mission.safety.link_timeout + _HALT_SECONDS + items * _ITEM_SECONDS
+    hover = mission.safety.link_timeout + _HALT_SECONDS + HOME_UPLOAD_SECONDS
     round_trip = _worst_round_trip(router, fresh, visiting_orders(own)[drone.name])
     interruption = hover_cost(plan, drone, hover) + _DETOUR * round_trip
     *earlier, last = charges_left(router, fresh, own)

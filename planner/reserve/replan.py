@@ -14,11 +14,14 @@ from planner.types import Segment
 
 Solver = Callable[[Problem, Budget], Routes]
 
+HOME_UPLOAD_SECONDS = 10.0  # a way home, sent and read back over a lossy 57,600-baud radio
+
 
 @dataclass(frozen=True)
 class Situation:
     problem: Problem
     homing: tuple[Agent, ...] = ()  # in the air, and to be given no work
+    searched: bool = False  # the seed orders answer nearly this problem, so they are kept if they still fit
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Replan:
 
 def replan(router: Router, situation: Situation, budget: Budget, solve: Solver) -> Replan:
     problem, safety = situation.problem, router.mission.safety
-    work = solve(problem, budget) if problem.agents else Routes((), unserved=problem.todo)
+    work = _share_work(router, situation, budget, solve)
     if work.blocked and not _leaves_enough(router, problem, work):
         work = _wait_if_better(router, problem, work)
     home = _go_home(router, situation.homing, problem.reserved)
@@ -45,8 +48,17 @@ def replan(router: Router, situation: Situation, budget: Budget, solve: Solver) 
     return Replan(_untangle(router, hovering, problem), wander=0.0, untangling=True)
 
 
+def _share_work(router: Router, situation: Situation, budget: Budget, solve: Solver) -> Routes:
+    problem = situation.problem
+    if not problem.agents:
+        return Routes((), unserved=problem.todo)
+    if situation.searched and not (work := router.follow(problem, problem.seed_orders)).unserved:
+        return work
+    return solve(problem, budget)
+
+
 def _go_home(router: Router, agents: Sequence[Agent], reserved: tuple[Segment, ...]) -> Routes:
-    hovering = tuple(agent for agent in agents if agent.start is not None)
+    hovering = tuple(replace(a, ready_at=min(a.ready_at, HOME_UPLOAD_SECONDS)) for a in agents if a.start)
     return router.follow(Problem(hovering, (), reserved=reserved), {}) if hovering else Routes(())
 
 
@@ -79,5 +91,5 @@ def _untangle(router: Router, hovering: Sequence[Agent], problem: Problem) -> Ro
         sorties += home.sorties
         stranded += home.stranded
     timed = schedule(sorties, router.mission.safety, wander=0.0)
-    note = "The drones are in each other's way, so they land before going on."
+    note = "Not every drone has a clear way, so those that can land first."
     return Routes(timed, blocked=problem.todo, stranded=tuple(stranded), notes=(note,))

@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+from gcs.supervisor.photos import PhotoLedger
+from mavlink_io.reports import Exposure
+from planner.sortie import Sortie, Waypoint
+from planner.survey import Viewpoint
+
+ROW = [Viewpoint((4.0 * index, 0.0, 9.0), 0.0, 0.0) for index in range(5)]
+
+
+def ledger_for(viewpoints):
+    ledger = PhotoLedger(viewpoints)
+    ledger.begin(Sortie("a", 1, tuple(Waypoint(view.position, 0, 0, i) for i, view in enumerate(viewpoints))))
+    return ledger
+
+
+def exposure(number, view):
+    return Exposure("a", 0.0, number, view.position, view.yaw, None)
+
+
+def test_a_photo_from_the_wrong_place_or_angle_does_not_count():
+    ledger = ledger_for(ROW)
+    assert ledger.record(replace(exposure(1, ROW[0]), position=(0.0, 2.0, 9.0))) == []
+    assert ledger.record(replace(exposure(2, ROW[1]), yaw=20.0)) == []
+    assert ledger.record(replace(exposure(3, ROW[2]), pitch=-30.0)) == []
+    assert [photo.viewpoint for photo in ledger.record(replace(exposure(4, ROW[3]), yaw=358.0))] == [3]
+
+
+def test_the_count_proves_photos_whose_reports_were_lost():
+    ledger = ledger_for(ROW)
+    ledger.record(exposure(7, ROW[0]))
+    proven = ledger.record(exposure(10, ROW[3]))
+    assert [(p.viewpoint, p.number, p.inferred) for p in proven] == [
+        (1, 8, True),
+        (2, 9, True),
+        (3, 10, False),
+    ]
+
+
+def test_a_count_that_falls_short_proves_none_of_them():
+    ledger = ledger_for(ROW)
+    ledger.record(exposure(7, ROW[0]))
+    ledger.record(exposure(9, ROW[3]))
+    assert ledger.remaining == [1, 2, 4]
+
+
+def test_a_repeated_report_is_not_a_second_photo_from_the_same_place():
+    ledger = ledger_for([ROW[0], replace(ROW[0], pitch=-45.0)])
+    ledger.record(exposure(1, ROW[0]))
+    ledger.record(exposure(1, ROW[0]))
+    assert ledger.remaining == [1]
+    ledger.record(exposure(2, ROW[0]))
+    assert ledger.remaining == []
+
+
+def test_a_viewpoint_that_never_yields_is_given_up_but_stays_remaining():
+    ledger = ledger_for(ROW[:1])
+    assert [ledger.miss(0) for _ in range(3)] == [True, True, False]
+    assert (ledger.todo, ledger.remaining) == ([], [0])

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from planner.mission import Safety
+from planner.traffic.close_passes import find_close_passes
+from planner.traffic.schedule import GridlockError, schedule
+from tests.support.sorties import closest_approach, sortie_through, tangle
+
+SAFETY = Safety(separation=4)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_timetable_keeps_separation_by_waiting_alone(seed):
+    sorties = tangle(np.random.default_rng(seed), stops=20)
+    timed = schedule(sorties, SAFETY)
+    assert closest_approach(timed) >= SAFETY.separation
+    for before, after in zip(sorties, timed, strict=True):
+        assert after.path == before.path
+        assert after.duration == pytest.approx(before.duration + sum(w.wait for w in after.waypoints))
+
+
+def test_routes_that_never_meet_are_not_delayed():
+    sorties = [sortie_through(f"d{x}", [(x, 30.0, 10.0)], pad=(x, 0.0, 0.0)) for x in (0.0, 20.0)]
+    assert [sortie.landing for sortie in schedule(sorties, SAFETY)] == [s.landing for s in sorties]
+
+
+def test_a_delay_keeps_the_time_for_the_next_battery_swap():
+    shared = [(10.0, 10.0, 10.0)]
+    first = sortie_through("a", shared, pad=(0.0, 0.0, 0.0), launch=1)
+    second = sortie_through("a", shared, pad=(0.0, 0.0, 0.0), number=2, launch=first.landing + 121)
+    other = sortie_through("b", shared, pad=(20.0, 0.0, 0.0))
+    timed = schedule([first, second, other], SAFETY)
+    assert timed[0].landing > first.landing
+    assert timed[1].launch - timed[0].landing == pytest.approx(121)
+
+
+def test_a_drone_given_the_sky_alone_never_waits_in_the_air():
+    sorties = tangle(np.random.default_rng(0), stops=20)
+    waiting = {s.drone for s in schedule(sorties, SAFETY) if any(w.wait for w in s.waypoints)}
+    assert waiting
+    timed = schedule(sorties, SAFETY, alone=waiting)
+    assert not any(w.wait for sortie in timed if sortie.drone in waiting for w in sortie.waypoints)
+
+
+def test_gridlock_is_reported():
+    a, b = (0.0, 0.0, 20.0), (20.0, 0.0, 20.0)
+    sorties = [
+        sortie_through("east", [a, b], pad=(90.0, 0.0, 0.0), airborne=True),
+        sortie_through("west", [b, a], pad=(-90.0, 0.0, 0.0), airborne=True),
+    ]
+    with pytest.raises(GridlockError):
+        schedule(sorties, SAFETY)
+
+
+def test_a_crossing_is_listed_once_with_its_gap_in_time():
+    across = sortie_through("a", [(0.0, 0.0, 20.0), (0.0, 100.0, 20.0)], pad=(0.0, -10.0, 0.0))
+    far = [
+        (-90.0, 90.0, 22.0),
+        (-20.0, 90.0, 22.0),
+        (20.0, 90.0, 22.0),
+        (20.0, 130.0, 22.0),
+        (-90.0, 130.0, 22.0),
+    ]
+    along = sortie_through("b", far, pad=(-300.0, 90.0, 0.0))
+    (close,) = find_close_passes([across, along.delayed(-40)], SAFETY.separation)
+    assert close.drones == ("a", "b")
+    assert close.position[:2] == pytest.approx((0, 90), abs=1)
+    assert close.distance < SAFETY.separation
+    assert close.seconds_apart > 0
