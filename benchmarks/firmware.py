@@ -102,9 +102,8 @@ def judge(mission_file, folder):
     print(
         "photo error: mean {:.2f} m, {:.1f}°; worst {:.2f} m, {:.1f}°".format(*errors.mean(0), *errors.max(0))
     )
-    print(
-        f"clearance {flown.clearance:.2f} m of {safety.clearance:g}; separation {flown.separation:.2f} m of {safety.separation:g}"
-    )
+    print(f"least clearance: {flown.clearance:.2f} m of {safety.clearance:g}")
+    print(f"least separation: {flown.separation:.2f} m of {safety.separation:g}")
     print(f"per photo: {np.median(gaps):.1f} s (median), {items / flown.viewpoints:.2f} items")
     faults = [f"{name} did not end on its pad" for name in flown.left_in_air]
     for drone, what, predicted, seconds in timed_flights(folder):

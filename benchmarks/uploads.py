@@ -68,9 +68,7 @@ def main():
     print(f"{len(seconds)} of {len(results)} uploads of {options.items} items succeeded")
     if seconds:
         median, most = statistics.median(seconds), max(seconds)
-        print(
-            f"with the read-back: median {median:.0f} s ({median / options.items:.2f} s an item), most {most:.0f} s"
-        )
+        print(f"with the read-back: median {median:.0f} s, most {most:.0f} s")
     return len(seconds) < len(results)
 
 

@@ -2,11 +2,9 @@
 
 import itertools
 import math
-import os
 import selectors
 import shutil
 import signal
-import subprocess
 import threading
 import time
 from contextlib import ExitStack
@@ -18,6 +16,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from sitl.firmware.arducopter import ArduCopter
 from sitl.firmware.firmware import LOOPBACK, Firmware, Launch, find_binary, free_port
+from sitl.firmware.process import CONSOLE, Process
 from sitl.firmware.px4 import Px4
 from sitl.firmware.relay import Relay
 from sitl.firmware.truth import write_truth
@@ -27,6 +26,7 @@ from sitl.spec import Autopilot, Fault, FleetSpec
 
 FIRMWARE: dict[Autopilot, Firmware] = {"ardupilot": ArduCopter(), "px4": Px4()}
 _FAULTS = (*OUTAGES, "crash", "battery")
+_POLL = 0.02  # wall seconds
 _MOST_LEAD = 0.5  # seconds that one vehicle may run ahead of the slowest
 _BOOT_SECONDS = 120  # simulated; ArduCopter needs about 40
 _LOG_FLUSH = 3.0  # simulated seconds within which both autopilots write their log out
@@ -51,6 +51,7 @@ class FirmwareFleet:
             each.name: each.link or f"udpin://{LOOPBACK}:{free_port()}" for each in spec.vehicles
         }
         self._relays: dict[str, Relay] = {}
+        self._processes: dict[str, Process] = {}
         self._faults = sorted(spec.faults, key=lambda fault: fault.at)
         self._now = 0.0
         self._first_launch: float | None = None
@@ -65,8 +66,8 @@ class FirmwareFleet:
                 relay = Relay(vehicle, FIRMWARE[vehicle.autopilot], (link.host, link.port), self._spec.radio)
                 self._relays[vehicle.name] = relay
                 stack.callback(relay.close)
-                stack.callback(relay.stop)
-                self._start(relay)
+                self._processes[vehicle.name] = self._start(relay)
+                stack.callback(self._processes[vehicle.name].close)
             thread = threading.Thread(target=self._run, daemon=True)
             thread.start()
             stack.callback(thread.join)
@@ -79,7 +80,7 @@ class FirmwareFleet:
         with self._cleanup:
             flushed, deadline = self._now + _LOG_FLUSH, time.monotonic() + 2 * _LOG_FLUSH
             while self._now < flushed and time.monotonic() < deadline:
-                time.sleep(0.02)
+                time.sleep(_POLL)
         logs = {name: (r.firmware.read_log(self._folder(name)), r.zero) for name, r in self._relays.items()}
         write_truth(
             self._spec.out, self._spec.origin, {k: (log, zero) for k, (log, zero) in logs.items() if log}
@@ -97,10 +98,14 @@ class FirmwareFleet:
             if relay.vehicle.autopilot == "ardupilot":
                 relay.command(mavlink.MAV_CMD_BATTERY_RESET, 1, 100)
 
+    def is_down(self, name: str) -> bool:
+        """Whether the vehicle is disarmed or crashed, whatever its link says."""
+        return not self._processes[name].running or not self._relays[name].armed
+
     def _folder(self, name: str) -> Path:
         return self._spec.out.resolve() / "firmware" / name
 
-    def _start(self, relay: Relay) -> None:
+    def _start(self, relay: Relay) -> Process:
         vehicle, folder = relay.vehicle, self._folder(relay.vehicle.name)
         shutil.rmtree(folder, ignore_errors=True)  # an earlier run's parameters and missions
         folder.mkdir(parents=True)
@@ -109,26 +114,15 @@ class FirmwareFleet:
             vehicle, (latitude, longitude, altitude), self._spec.speedup, relay.inner.getsockname()[1], folder
         )
         command, environment = relay.firmware.prepare(self._binaries[vehicle.autopilot], launch)
-        with (folder / "console.txt").open("wb") as console:
-            relay.process = subprocess.Popen(
-                command,
-                cwd=folder,
-                env=os.environ | environment,
-                stdin=subprocess.DEVNULL,
-                stdout=console,
-                stderr=subprocess.STDOUT,
-                process_group=0,  # Ctrl-C is for the station, which then stops the fleet in order
-            )
+        return Process(command, environment, folder)
 
     def _await_boot(self) -> None:
         deadline = time.monotonic() + 60 + _BOOT_SECONDS / min(self._spec.speedup, 2)
         while not self._started.wait(0.05):
             for name, relay in self._relays.items():
                 stuck = not relay.ready and (time.monotonic() > deadline or relay.time > _BOOT_SECONDS)
-                if stuck or (relay.process and relay.process.poll() is not None):
-                    raise ValueError(
-                        f"{name}'s firmware did not start: see {self._folder(name) / 'console.txt'}"
-                    )
+                if stuck or not self._processes[name].running:
+                    raise ValueError(f"{name}'s firmware did not start: see {self._folder(name) / CONSOLE}")
 
     def _run(self) -> None:
         with selectors.DefaultSelector() as selector:
@@ -136,7 +130,7 @@ class FirmwareFleet:
                 selector.register(relay.inner, selectors.EVENT_READ, relay.from_firmware)
                 selector.register(relay.outer, selectors.EVENT_READ, relay.from_station)
             while not self._stop.is_set():
-                for key, _ in selector.select(0.02):
+                for key, _ in selector.select(_POLL):
                     key.data(self._now)
                 if self._started.is_set():
                     self._keep_time()
@@ -148,24 +142,20 @@ class FirmwareFleet:
 
     def _gather(self) -> None:
         """Those that are ready wait for the rest, and the clock starts for all at once."""
-        for relay in self._relays.values():
+        for name, relay in self._relays.items():
             relay.zero = relay.time
-            relay.pause(relay.ready)
+            self._processes[name].pause(relay.ready)
         if all(relay.ready for relay in self._relays.values()):
-            for relay in self._relays.values():
-                relay.yield_processor()
+            for process in self._processes.values():
+                process.yield_processor()
             self._started.set()
 
     def _keep_time(self) -> None:
-        running = [
-            r for r in self._relays.values() if not r.crashed and r.process and r.process.poll() is None
-        ]
-        if not running:
-            self._now += 0.02 * self._spec.speedup  # the station still has to find out
-            return
-        self._now = max(self._now, min(relay.time - relay.zero for relay in running))
-        for relay in running:
-            relay.pause(relay.time - relay.zero - self._now > _MOST_LEAD)
+        times = {name: r.time - r.zero for name, r in self._relays.items() if self._processes[name].running}
+        # With none left, time passes all the same: the station has yet to find out.
+        self._now = max(self._now, min(times.values(), default=self._now + _POLL * self._spec.speedup))
+        for name, own_time in times.items():
+            self._processes[name].pause(own_time - self._now > _MOST_LEAD)
 
     def _inject_faults(self) -> None:
         if self._first_launch is None and any(relay.armed for relay in self._relays.values()):
@@ -182,8 +172,8 @@ class FirmwareFleet:
         if fault.kind == "battery":
             relay.set_endurance(relay.vehicle.endurance / 3)
         elif fault.kind == "crash":
-            relay.crashed, relay.down.cut_until = True, math.inf
-            relay.stop()
+            relay.down.cut_until = math.inf
+            self._processes[fault.drone].stop()
         else:
             cut, seconds = OUTAGES[fault.kind]
             for direction in itertools.compress((relay.up, relay.down), cut):

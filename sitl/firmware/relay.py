@@ -1,11 +1,6 @@
-"""One firmware process, and the link between it and the station."""
+"""The link between one firmware process and the station. It also reads the vehicle's clock."""
 
-import contextlib
-import os
-import signal
 import socket
-import subprocess
-from pathlib import Path
 from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
@@ -41,10 +36,9 @@ class Relay:
         self.inner.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER)
         self.outer.bind((LOOPBACK, 0))
         self.up, self.down = Direction(radio, f"{vehicle.name} up"), Direction(radio, f"{vehicle.name} down")
-        self.process: subprocess.Popen[bytes] | None = None
         self.time = 0.0  # seconds since it booted
         self.zero = 0.0  # its time when the fleet's clock started
-        self.ready = self.armed = self.paused = self.crashed = False
+        self.ready = self.armed = False
         self._station = station
         self._autopilot: Address | None = None
         self._codec = mavlink.MAVLink(None, _RELAY_SYSTEM, 1)
@@ -74,27 +68,7 @@ class Relay:
         kind = mavlink.MAV_PARAM_TYPE_REAL32
         self._send(mavlink.MAVLink_param_set_message(self.vehicle.system_id, 1, name.encode(), value, kind))
 
-    def pause(self, paused: bool) -> None:
-        if paused != self.paused:
-            self.paused = paused
-            self._signal(signal.SIGSTOP if paused else signal.SIGCONT)
-
-    def yield_processor(self) -> None:
-        """Run by root on Linux, PX4 takes real-time priority and starves the station that it talks to."""
-        for thread in Path(f"/proc/{self.process.pid}/task").glob("*") if self.process else ():
-            with contextlib.suppress(OSError):
-                os.sched_setscheduler(int(thread.name), os.SCHED_OTHER, os.sched_param(0))
-
-    def stop(self) -> None:
-        self.pause(False)
-        self._signal(signal.SIGTERM)
-
     def close(self) -> None:
-        if self.process:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self.process.wait(3)
-            self._signal(signal.SIGKILL)
-            self.process.wait()
         self.inner.close()
         self.outer.close()
 
@@ -123,9 +97,3 @@ class Relay:
     def _to_firmware(self, packet: bytes) -> None:
         if self._autopilot:
             self.inner.sendto(packet, self._autopilot)
-
-    def _signal(self, number: int) -> None:
-        """To its whole process group: PX4 runs its start-up script in child processes."""
-        if self.process and self.process.poll() is None:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(self.process.pid, number)
