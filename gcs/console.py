@@ -55,7 +55,9 @@ def _show(preflight: Preflight, with_passes: bool) -> None:
     for check in preflight.checks:
         if with_passes or check.state != "pass":
             fixes = ", ".join(f"{name} = {value:g}" for name, value in check.fixes.items())
-            text = " ".join(filter(None, (check.detail, check.cure, fixes and f"[{fixes}]")))
+            text = " ".join(
+                filter(None, (check.detail.rstrip(".") + ".", check.cure, fixes and f"[{fixes}]"))
+            )
             print(printable(f"{check.state.upper():4}  {check.drone}, {check.name}: {text}"))
 
 

@@ -58,6 +58,7 @@ class Aircraft:
     upload_seconds: float = HOME_UPLOAD_SECONDS  # the longest so far, as a guess at the next
     answered_at: float = -math.inf
     unanswered_since: float | None = None  # of a run of failed changes of mode
+    obeyed: bool = True  # the last instruction that was answered or given up on
     failures: int = 0  # uploads or launches in a row
 
     mishaps: int = 0

@@ -104,6 +104,7 @@ def on_tick(fleet: Fleet, craft: Aircraft) -> None:
         fleet.note_mishap(craft)
     elif craft.flown_by_us and now - (craft.unanswered_since or now) > timeout + _MODE_LAG:
         give_up(fleet, craft, "deaf", f"{craft.name} is heard, but does not answer commands.")
+        craft.obeyed = False
         fleet.note_mishap(craft)
     elif craft.reserved is not None and craft.custody == "silent":
         _wait_for_silent(fleet, craft, craft.reserved)

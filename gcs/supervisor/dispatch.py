@@ -29,7 +29,7 @@ def on_completed(fleet: Fleet, completed: Completed) -> None:
     craft = fleet.aircraft[instruction.drone]
     if craft.instruction is not instruction:
         return
-    craft.instruction, craft.answered_at = None, fleet.now
+    craft.instruction, craft.answered_at, craft.obeyed = None, fleet.now, completed.error is None
     if completed.error is not None:
         _on_refusal(fleet, craft, completed)
         return

@@ -122,7 +122,9 @@ def _touch_down(fleet: Fleet, craft: Aircraft, status: Status) -> None:
         craft.cleared = True
         fail(fleet, craft, f"{craft.name} did not take off")
     elif craft.custody != "ours" or sortie is None or sortie is not craft.in_hand:
-        fleet.say("info", f"{craft.name} is on its pad.", craft)
+        craft.retired |= craft.custody == "deaf" and not craft.obeyed
+        idle = " It gets no more work unless you rejoin it." if craft.retired else ""
+        fleet.say("info", f"{craft.name} is on its pad.{idle}", craft)
         custody.regain(fleet, craft)
     else:
         _finish_sortie(fleet, craft, sortie)

@@ -6,6 +6,7 @@ from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.fleet import Fleet, seconds_left
 from gcs.supervisor.halt import Halt, likely_hover
 from gcs.supervisor.messages import Solve, Solved
+from gcs.supervisor.outlook import forecast
 from planner.reserve.charge import visiting_orders
 from planner.reserve.replan import Replan, Situation
 from planner.routing.problem import Agent, Problem, Routes
@@ -73,10 +74,10 @@ class Replanner:
         fleet = self._fleet
         before = {craft.name: set(_viewpoints(craft.queue)) for craft in fleet}
         self._hand_out(answer)
+        fleet.replan_wanted, fleet.halting, fleet.slip = False, False, 0.0
         if not (answer.routes.stranded and answer == self._last_answer):
             self._announce(answer, before)
-        fleet.replan_wanted = fleet.halting = False
-        self._last_answer, self._halt, self._failures, fleet.slip = answer, None, 0, 0.0
+        self._last_answer, self._halt, self._failures = answer, None, 0
 
     def _on_failure(self, why: str) -> None:
         """Try again; then ask only for ways home, a far simpler problem; then leave it to the failsafes."""
@@ -180,11 +181,10 @@ class Replanner:
         fleet, routes = self._fleet, replan.routes
         gains = {craft.name: len(set(_viewpoints(craft.queue)) - before[craft.name]) for craft in fleet}
         parts = [f"{name} takes over {count(gain, 'photo')}" for name, gain in gains.items() if gain]
+        if routes.sorties:
+            parts.append(f"the job should end in {clock(forecast(fleet).finish - fleet.now)}")
         if routes.blocked:
             parts.append(f"{count(len(routes.blocked), 'photo')} must wait for free airspace")
-        if routes.sorties:
-            finish = max(sortie.landing for sortie in routes.sorties)
-            parts.append(f"the last lands in {clock(finish)}")
         if parts:
             fleet.say("info", f"Re-planned: {'; '.join(parts)}.")
         for note in routes.notes:
