@@ -92,7 +92,7 @@ class Telemetry:
                 return None
             self.warnings.append(Notice(self._drone.name, now, text))
             return self.warnings[-1]
-        elif kind == "GLOBAL_POSITION_INT" and (message.lat or message.lon) and "HEARTBEAT" in self.latest:
+        elif kind == "GLOBAL_POSITION_INT" and _is_placed(message) and "HEARTBEAT" in self.latest:
             self.status = self._status(message, now)
             return self.status
         return None
@@ -126,7 +126,7 @@ class Telemetry:
         if message.get_srcComponent() != self._camera:
             return None
         position, yaw, pitch = self.status.position, self.status.yaw, None
-        if (message.lat or message.lon) and self._camera == AUTOPILOT_COMPONENT:
+        if _is_placed(message) and self._camera == AUTOPILOT_COMPONENT:
             position = self._position(message.lat, message.lon, message.alt / 1000 - self.home_altitude)
             yaw, pitch = camera_angles(message.q)
         has_gimbal = now - self._gimbal_heard < _GIMBAL_FRESH  # without one, the angles are the airframe's
@@ -138,6 +138,11 @@ class Telemetry:
         """Home is the pad, so heights rest on the site's datum and not on the vehicle's idea of sea level."""
         altitude = self.pad_altitude + above_home
         return vec3(to_site(self._site, latitude / DEGREES_E7, longitude / DEGREES_E7, altitude))
+
+
+def _is_placed(message: Message) -> bool:
+    """Senders mark an unknown position with zeros, or with the largest integer."""
+    return bool(message.lat or message.lon) and abs(message.lat) <= 90 * DEGREES_E7
 
 
 def camera_angles(quaternion: list[float]) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from mavlink_io.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
 
 # PX4 also takes this radius as the width of the track. Outside it, it steers for a point 5 m along
 # the leg, even past the leg's end, so a tight radius causes the overshoot that it was meant to cure.
-_RADIUS = 1.0
+RADIUS = 1.0
 _REACH = 1.3  # metres: that radius, with NAV_MC_ALT_RAD above and below
 _PHOTO_HOLD = 2.0  # seconds to close it and come to rest
 _CORNER_HOLD = 1.5
@@ -44,4 +44,4 @@ def land(pad: Stop) -> list[Item]:
 
 def _hold_at(stop: Stop, seconds: float) -> Item:
     yaw = nan if stop.yaw is None else stop.yaw
-    return stop.item(Command.WAYPOINT, (round(seconds, 2), _RADIUS, 0, yaw))
+    return stop.item(Command.WAYPOINT, (round(seconds, 2), RADIUS, 0, yaw))
