@@ -23,7 +23,7 @@ _SPARE_STOPS = 1  # kept free in each upload, since a new order needs other item
 
 
 def default_trials(stops: int) -> int:
-    return min(20_000 + 500 * stops, 200_000 + 100 * stops)
+    return min(20_000 + 500 * stops, 200_000 + 25 * stops)
 
 
 def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes:

@@ -12,14 +12,15 @@ from planner.airspace.shapes import lengths
 from planner.routing.cutting import CHARGE, ITEMS, Ledger, Piece, cut
 from planner.routing.pace import Pace, turn_between
 from planner.routing.problem import Agent
-from planner.routing.sky import Sky, Way
+from planner.routing.sky import Sky
+from planner.routing.transits import Way
 from planner.sortie import Sortie, Waypoint
 from planner.survey import Viewpoint
 from planner.types import Floats, Segment, Vec3
 
 _GUESSED_CORNERS = 2
 _TAUT = 0.85  # a taut way is seldom shorter than this share of the one along the roadmap
-_WINDOW = 4  # stops before a cut that failed, whose ways are found with it
+_WINDOW = 4  # stops before a hopeful cut, whose ways are found with it
 
 
 class Itinerary:
@@ -80,7 +81,6 @@ class Itinerary:
 
     def _settle(self) -> None:
         ledger, stops = self._ledger(), len(self._order)
-        failed = self._pieces is not None
         if self._pieces is not None and _taken(self._pieces) == stops and ledger.allows(self._pieces):
             return
         self._pieces = cut(ledger)
@@ -88,7 +88,7 @@ class Itinerary:
             self._hopeful = True
             self._pieces = cut(ledger := self._ledger())
         self.wanted = self._unknown_ways(self._pieces, 0)
-        if self.wanted and (failed or self._hopeful):
+        if self.wanted and self._hopeful:
             self.wanted = self._unknown_ways(self._pieces, _WINDOW)
         if not self.wanted and _taken(self._pieces) < stops:
             self._skip_hopeless(ledger, _taken(self._pieces))
@@ -117,12 +117,9 @@ class Itinerary:
         agent, pace, model = self.agent, self._pace, self._pace.model
         if self._along is None:
             self._along = self._running_needs()
-        out, back = self._guessed_trips(), self._guessed_trips()
-        for stop, place in enumerate(self._places):
-            if (self._gate, place) in self._ways:
-                out[:, stop] = self._needs((self._gate, place))
-            if (place, self._gate) in self._ways:
-                back[:, stop] = self._needs((place, self._gate))
+        guesses = self._guessed_trips()
+        out = self._corrected(guesses, [(self._gate, place) for place in self._places])
+        back = self._corrected(guesses, [(place, self._gate) for place in self._places])
         photo = np.array([pace.photo, model.photo_items + model.yaw_items + model.pitch_items])
         out += photo[:, None]
         out[CHARGE] += pace.take_off(self._gate)
@@ -158,6 +155,16 @@ class Itinerary:
         if self._hopeful:
             return np.array([_TAUT * charge, np.zeros(len(charge))])
         return np.array([charge + self._pace.ramp, np.full(len(charge), _GUESSED_CORNERS)])
+
+    def _corrected(self, guesses: Floats, pairs: list[Segment]) -> Floats:
+        """Exact where the way is known. Cautious guesses elsewhere grow by the worst error so far."""
+        known = [stop for stop, pair in enumerate(pairs) if pair in self._ways]
+        exact = np.reshape([self._needs(pairs[stop]) for stop in known], (-1, 2)).T
+        errors = exact - guesses[:, known]
+        worst = errors.max(axis=1, keepdims=True, initial=0, where=np.isfinite(errors))
+        trips: Floats = guesses + (0 if self._hopeful else worst)
+        trips[:, known] = exact
+        return trips
 
     def _waypoints(self, piece: Piece, launch: float) -> tuple[Waypoint, ...]:
         pace, gate, pad = self._pace, self._gate, self.agent.drone.pad

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.flight_model import FlightModel, flight_model, leg_seconds
 from planner.mission import Drone, Mission
-from planner.routing.sky import Way
+from planner.routing.transits import Way
 from planner.survey import Viewpoint
 from planner.types import Floats, Vec3
 

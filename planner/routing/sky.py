@@ -8,12 +8,10 @@ import numpy as np
 from planner.airspace.roadmap import Roadmap
 from planner.airspace.shapes import lengths
 from planner.routing.problem import Agent
+from planner.routing.transits import Transits, Way
 from planner.search.kernels.graph import Graph
 from planner.search.shortest import distances_from
-from planner.types import Floats, Segment, Vec3, vec3
-
-Way = tuple[Vec3, ...]
-"""A checked path, ends included."""
+from planner.types import Bools, Floats, Segment, Vec3, vec3
 
 _MOST_WAYS = 200_000  # remembered
 _DOORS = 12  # roadmap nodes through which a hovering drone might join it
@@ -35,6 +33,7 @@ class Sky:
         )
         self._open = roadmap.joined[list(self._gates.values())] & self._columns_clear()
         self._ways: dict[Segment, Way | None] = {}
+        self._transits = Transits(self.airspace)
         self._from_gates: dict[str, Floats] = {}
 
     def without(self, reserved: Sequence[Segment]) -> "Sky":
@@ -57,12 +56,10 @@ class Sky:
                 {pair: way for pair in missing if (way := self._wider._ways.get(pair))}
             )
             missing = [pair for pair in missing if pair not in known]
+        known |= self._transits.borrow(missing)
+        missing = [pair for pair in missing if pair not in known]
         if missing:
-            ends = np.array(missing, float)
-            for (a, b), path in zip(missing, self.roadmap.paths(ends[:, 0], ends[:, 1]), strict=True):
-                known[a, b] = (
-                    None if path is None else (a, *map(vec3, path[1:-1]), b) if len(path) > 2 else (a, b)
-                )
+            known |= {pair: way for pair, way in self._find(missing).items() if pair not in known}
         return {pair: known[pair] for pair in pairs}
 
     def metres_from_gate(self, agent: Agent) -> Floats:
@@ -81,6 +78,18 @@ class Sky:
         metres: Floats = apart[door] + distances_from(self.graph, door)
         return metres
 
+    def _find(self, pairs: Sequence[Segment]) -> dict[Segment, Way | None]:
+        ends, found = np.array(pairs, float), dict[Segment, Way | None].fromkeys(pairs)
+        paths = self.roadmap.paths(ends[:, 0], ends[:, 1])
+        # From a start that is not free, a way's first leg may only be flown away from it.
+        for (a, b), path, free in zip(pairs, paths, self.airspace.is_free(ends[:, 0]), strict=True):
+            if path is not None:
+                found[a, b] = way = (a, *map(vec3, path[1:-1]), b)
+                if free:
+                    found.setdefault((b, a), way[::-1])
+                    self._transits.remember(way)
+        return found
+
     def _still_clear(self, ways: dict[Segment, Way]) -> dict[Segment, Way]:
         if not ways or self._wider is None:
             return {}
@@ -90,7 +99,7 @@ class Sky:
         whole = np.logical_and.reduceat(clear, firsts)
         return {pair: way for (pair, way), kept in zip(ways.items(), whole, strict=True) if kept}
 
-    def _columns_clear(self) -> np.ndarray:
+    def _columns_clear(self) -> Bools:
         if self._wider is None:
             return np.ones(len(self._gates), bool)
         return self.airspace.still_clear(

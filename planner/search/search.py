@@ -13,6 +13,7 @@ from planner.types import Floats, Progress, quiet
 _CHAINS = 2  # whatever the machine has, so that a seed gives the same answer everywhere
 _BRIEF = 5000  # trials; below that a second thread would cost more than it brings
 _SLICE = 2048  # trials between looks at the clock, at most
+_SLICE_WORK = 3_000_000  # and trials times stops, since long routes make trials slow
 _SLICES = 32  # steps in which the temperature falls, at least
 _ROTATIONS, _BRIEF_ROTATIONS = 16, 4
 _LEAST_TOUR = 0.5  # trials per stop that the tour gets however little time is left: it repays them at once
@@ -40,6 +41,7 @@ class Search:
         self._coolings = [Cooling.of_chain(index, limit.likely_trials / ground.stops) for index in indices]
         self._trials = [0 for _ in indices]
         self._stops, self._limit, self._progress = ground.stops, limit, progress
+        self._slice = 1 + int(min(_SLICE, _SLICE_WORK / ground.stops, limit.likely_trials / _SLICES))
         self._stopped = False
         self._shown = 0
 
@@ -81,15 +83,19 @@ class Search:
     def _start_from_tour(self, index: int) -> None:
         chain = self._chains[index]
         chain.start_tour(index * self._stops // _CHAINS)
-        chain.anneal(int(_LEAST_TOUR * self._stops), *self._coolings[index].at(0.0))
+        for _ in range(1 + int(_LEAST_TOUR * self._stops) // self._slice):
+            chain.anneal(self._slice, *self._coolings[index].at(0.0))
+            if index == 0:
+                self._look_around(0.0)
+            if self._stopped:
+                break
         self._advance(TOUR_SHARE, index)
         chain.split_tour(_BRIEF_ROTATIONS if self._brief else _ROTATIONS)
 
     def _advance(self, goal: float, index: int) -> None:
-        trials = min(_SLICE, 1 + int(self._limit.likely_trials / _SLICES))
         while not self._stopped and (used := self._limit.used(self._trials[index])) < goal:
-            self._chains[index].anneal(trials, *self._coolings[index].at(used))
-            self._trials[index] += trials
+            self._chains[index].anneal(self._slice, *self._coolings[index].at(used))
+            self._trials[index] += self._slice
             if index == 0:
                 self._look_around(used)
 

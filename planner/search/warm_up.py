@@ -14,10 +14,13 @@ from planner.search.task import Legs, Vehicle
 from planner.types import Progress, quiet
 
 
-def warm_up(progress: Progress = quiet) -> None:
-    if not _is_compiled():
+def warm_up(progress: Progress = quiet) -> bool:
+    """Returns whether it had to compile."""
+    compiling = not _is_compiled()
+    if compiling:
         progress("Compiling the route search: about 15 s, on the first run only")
     _run_every_kernel()
+    return compiling
 
 
 def _is_compiled() -> bool:
