@@ -90,6 +90,7 @@ class Board:
         self.events: list[e.Event] = []
         self.forecast: e.Forecast | None = None
         self.takeover: Takeover | None = None
+        self.unrouted = 0  # photos still to take that are on no drone's route
         self.finished: e.Finished | None = None
         for drone in self.drones.values():
             self._assign(drone)
@@ -163,6 +164,8 @@ class Board:
                 drone.swaps += 1
             case e.Became():
                 drone.phases.append((entry.time, entry.phase))
+                if entry.phase == "lost":
+                    self.takeover = None  # it answered an earlier loss
             case e.Reserved():
                 drone.reserved = entry if entry.segments else None
             case e.Photographed():
@@ -179,6 +182,8 @@ class Board:
             if self.takeover is None or self.takeover.time != entry.time:
                 self.takeover = Takeover(entry.time, Counter())
             self.takeover.gains[drone.name] += gained
+        routed = {v for other in self.drones.values() for sortie in other.sorties for v in sortie.viewpoints}
+        self.unrouted = self.total - self.done - sum(not self.taken[viewpoint] for viewpoint in routed)
 
     def _assign(self, drone: DroneState) -> int:
         """Mark the drone as the owner of its work. Returns how much of that was not its own before."""

@@ -1,5 +1,7 @@
 """The terminal application, and the three ways into it."""
 
+import sys
+from collections.abc import Awaitable
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -14,9 +16,9 @@ from gcs.screens.picker.screen import PickerScreen
 from gcs.screens.preflight import PreflightScreen
 from gcs.screens.session import FlightChosen, Session
 from gcs.screens.themes import DARK, LIGHT
-from gcs.screens.widgets.dialogs import Choice, Question
 from gcs.screens.widgets.frame import Page
-from gcs.screens.widgets.help import EVERYWHERE, Help
+from gcs.screens.widgets.help import EVERYWHERE, help_sheet
+from gcs.screens.widgets.overlay import Choice, question
 
 if TYPE_CHECKING:
     from gcs.flight import Flight
@@ -27,6 +29,7 @@ class CoveyApp(App[None]):
     CSS_PATH = "covey.tcss"
     ENABLE_COMMAND_PALETTE = False
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012 (Textual's own type)
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (40, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         # With priority, so that no dialog or focused widget can swallow them.
         Binding("space", "hold", "HOLD ALL", priority=True),
@@ -39,7 +42,6 @@ class CoveyApp(App[None]):
     def __init__(self, first: Page, session: Session | None = None) -> None:
         super().__init__()
         self._first, self.session = first, session
-        self._asking_to_quit = False
         for theme in (DARK, LIGHT):
             self.register_theme(theme)
         self.theme = DARK.name
@@ -60,9 +62,8 @@ class CoveyApp(App[None]):
         self.push_screen(PreflightScreen(self.session))
 
     def action_hold(self) -> None:
-        shown = next((screen for screen in self.screen_stack if isinstance(screen, FlightScreen)), None)
-        if shown is not None:
-            shown.send(Order("hold"))
+        if isinstance(self.screen, FlightScreen):
+            self.screen.send(Order("hold"))
         elif self.session is not None:
             self.session.flight.order(Order("hold"))
 
@@ -72,7 +73,7 @@ class CoveyApp(App[None]):
     def action_help(self) -> None:
         if isinstance(self.screen, Page):
             first, *rest = self.screen.TOPICS
-            self.push_screen(Help([first, EVERYWHERE, *rest]))
+            self.screen.overlay.show(help_sheet([first, EVERYWHERE, *rest]))
 
     async def action_back(self) -> None:
         """Going back from the first screen leaves Covey."""
@@ -90,23 +91,25 @@ class CoveyApp(App[None]):
     async def action_quit(self) -> None:
         if self.session is None or not self.flying:
             self.exit()
-        elif not self._asking_to_quit:
-            self._asking_to_quit = True
+        elif isinstance(self.screen, Page):
             body = [self.session.flight.quit_consequences()]
-            question = Question("Quit while the job is in progress?", body, Choice("y", "Quit anyway"))
-            self.push_screen(question, self._quit_answered)
+            asked = question("Quit while the job is in progress?", body, Choice("y", "Quit anyway"))
+            self.run_worker(self._exit_if(self.screen.overlay.show(asked)))
 
-    def _quit_answered(self, answer: str | None) -> None:
-        self._asking_to_quit = False
-        if answer:
+    async def _exit_if(self, answer: Awaitable[str | None]) -> None:
+        if await answer:
             self.exit()
 
 
 def _run(app: CoveyApp) -> int:
     """However the screens end, the flight is closed and its report written."""
+    # The map makes many short numpy calls. After each it waits this long for a thread that is re-planning.
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(0.0005)
     try:
         app.run()
     finally:
+        sys.setswitchinterval(usual)
         code = app.session.close() if app.session else 0
     return code or app.return_code or 0
 

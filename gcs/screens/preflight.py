@@ -16,9 +16,9 @@ from gcs.report.phrases import clock, count, subject
 from gcs.screens.flight.alerts import ALARM, WARNING
 from gcs.screens.flight.live import FlightScreen
 from gcs.screens.session import CURABLE, Session
-from gcs.screens.widgets.dialogs import Choice, Question
-from gcs.screens.widgets.frame import Page, key_bar, top_bar
+from gcs.screens.widgets.frame import Page, top_bar
 from gcs.screens.widgets.lines import Lines, drone_name, ends, spaced, text
+from gcs.screens.widgets.overlay import Choice, question
 from gcs.screens.widgets.steps import Steps
 from mavlink_io.preflight.result import Check, Preflight
 from planner.errors import CoveyError
@@ -56,14 +56,13 @@ class PreflightScreen(Page):
         self.result: Preflight | None = None  # None while checking, and when that failed
         self._steps, self._connected = Steps(), False
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         yield top_bar("Preflight", lambda: subject(self.flight.plan.mission))
         yield Lines(self._verdict, "alerts")
         with VerticalScroll(id="checks", classes="panel") as checks:
             checks.border_title = "Simulated fleet" if self.flight.options.simulated else "REAL vehicles"
             yield self._steps
             yield Lines(self._rows, "rows")
-        yield key_bar()
 
     def on_mount(self) -> None:
         self.action_again()
@@ -91,12 +90,15 @@ class PreflightScreen(Page):
 
     @work
     async def action_fix(self) -> None:
-        body: list[Content | str] = ["These are written to the vehicles, and stay set after the flight.", ""]
+        fixes: dict[str, dict[str, float]] = {}
         for check in self._fixable():
-            values = ", ".join(f"{name} = {value:g}" for name, value in check.fixes.items())
-            body.append(spaced(self._who(check), text(f"{check.name}:", "$soft"), values))
-        question = Question("Set these parameters?", body, Choice("y", "Set them"))
-        if await self.ask(question):
+            fixes.setdefault(check.drone, {}).update(check.fixes)
+        body: list[Content | str] = ["They stay set on the vehicles after the flight."]
+        for drone, values in fixes.items():
+            body += ["", self._who(drone), "  ".join(f"{name}={value:g}" for name, value in values.items())]
+        heading = f"Set {count(sum(map(len, fixes.values())), 'parameter')} on {count(len(fixes), 'drone')}?"
+        asked = question(heading, body, Choice("y", "Set them"))
+        if await self.overlay.show(asked):
             await self._attempt("Setting parameters and checking again", self.flight.apply_fixes)
 
     @work
@@ -110,10 +112,10 @@ class PreflightScreen(Page):
             body.append("Motors start at once. Clear every pad, and have the pilots ready.")
         if warnings := self._tally()["warn"]:
             body.append(f"You are accepting {count(warnings, 'warning')}.")
-        question = Question(
+        asked = question(
             f"Launch {drones}?", [*body, "", "In flight, space holds the whole fleet."], Choice("y", "Launch")
         )
-        if await self.ask(question):
+        if await self.overlay.show(asked):
             await self._launch()
 
     @work(exclusive=True)
@@ -121,7 +123,6 @@ class PreflightScreen(Page):
         self._steps.cancel()
         self._show(None, "Disconnecting")
         await asyncio.to_thread(self.session.close)
-        await self.uncover()
         await self.app.run_action("back")
 
     def _connect(self) -> None:
@@ -156,7 +157,6 @@ class PreflightScreen(Page):
             await self._fly()
 
     async def _fly(self) -> None:
-        await self.uncover()
         self.app.switch_screen(FlightScreen(self.session))
 
     def _show(self, result: Preflight | None, step: str = "") -> None:
@@ -164,7 +164,7 @@ class PreflightScreen(Page):
         self._steps.restart(step)
         self.query_one("#checks").scroll_home(animate=False)
         self.refresh_bindings()
-        self.redraw()
+        self.redraw_panels()
 
     def _fixable(self) -> list[Check]:
         return [check for check in self.result.checks if check.fixes] if self.result else []
@@ -172,9 +172,9 @@ class PreflightScreen(Page):
     def _tally(self) -> Counter[str]:
         return Counter(check.state for check in (self.result.checks if self.result else ()))
 
-    def _who(self, check: Check) -> Content:
-        drone = self.session.board.drones.get(check.drone)
-        return drone_name(drone.name, drone.index) if drone else text(f"   {check.drone}")
+    def _who(self, name: str) -> Content:
+        drone = self.session.board.drones.get(name)
+        return drone_name(drone.name, drone.index) if drone else text(f"   {name}")
 
     def _verdict(self, size: Size) -> list[Content]:
         tally = self._tally()
@@ -194,11 +194,11 @@ class PreflightScreen(Page):
         if self.session.error:
             return text(self.session.error).wrap(max(size.width, 8))
         checks = sorted(self.result.checks if self.result else (), key=lambda c: list(STATES).index(c.state))
-        names = max((self._who(check).cell_length for check in checks), default=0)
+        names = max((self._who(check.drone).cell_length for check in checks), default=0)
         titles = min(max((len(check.name) for check in checks), default=0), 22)
         lines = []
         for check in checks:
-            name, title = self._who(check), text(check.name)
+            name, title = self._who(check.drone), text(check.name)
             cells = name.truncate(names, pad=True), title.truncate(titles, ellipsis=True, pad=True)
             head = spaced(text(*STATES[check.state]), *cells) + "  "
             detail = text(check.detail, "$soft" if check.state == "pass" else "")

@@ -26,7 +26,6 @@ DARK = Theme(
         "reserved-hatch": "#a8444d",
         "alarm-banner": "#c4111f",
         "warning-banner": "#f2c14e",
-        "footer-background": "#222c3a",
         **{f"drone-{index}": colour for index, colour in enumerate(ON_DARK)},
     },
 )
@@ -53,7 +52,6 @@ LIGHT = Theme(
         "reserved-hatch": "#c8505a",
         "alarm-banner": "#b00f1c",
         "warning-banner": "#ffd84d",
-        "footer-background": "#dde2e9",
         **{f"drone-{index}": colour for index, colour in enumerate(ON_LIGHT)},
     },
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from textual.content import Content
 
 from gcs.record.board import Board, DroneState
-from gcs.report.phrases import clock
+from gcs.report.phrases import clock, count
 from gcs.screens.flight.fleet import battery_short
 from gcs.screens.widgets.lines import ends, text
 
@@ -29,12 +29,23 @@ def alerts(board: Board, now: float) -> list[Alert]:
             0, Alert(WARNING, "FLEET HELD", "hovering drones keep using their batteries", "r resumes")
         )
     found.sort(key=lambda alert: (alert.title != "FLEET HELD", (ALARM, WARNING, NEWS).index(alert.style)))
-    lost = any(drone.phase == "lost" for drone in board.drones.values())
-    if board.takeover and not board.finished and (lost or now - board.takeover.time < TAKEOVER_SHOWN):
-        gains = ", ".join(f"{name} takes {photos:,}" for name, photos in board.takeover.gains.most_common())
-        finish = f"finish {clock(board.elapsed(board.forecast.finish))}; " if board.forecast else ""
-        found.append(Alert(NEWS, "RE-PLANNED", f"{finish}{gains} more photos"))
-    return found
+    return found + _replan(board, now)
+
+
+def _replan(board: Board, now: float) -> list[Alert]:
+    """Who takes what over, what must wait, and the new finish."""
+    phases, takeover = {drone.phase for drone in board.drones.values()}, board.takeover
+    news = []
+    if takeover and ("lost" in phases or now - takeover.time < TAKEOVER_SHOWN):
+        news.append(
+            ", ".join(f"{name} takes {photos:,}" for name, photos in takeover.gains.most_common()) + " more"
+        )
+    if board.unrouted and any(drone.reserved for drone in board.drones.values()):
+        news.append(f"{count(board.unrouted, 'photo')} must wait for free airspace")
+    if not news or board.finished or not board.forecast:
+        return []
+    title = "RE-PLANNING" if "re-planning" in phases else "RE-PLANNED"
+    return [Alert(NEWS, title, "; ".join([f"finish {clock(board.elapsed(board.forecast.finish))}", *news]))]
 
 
 def _about(drone: DroneState, board: Board, now: float) -> Iterator[Alert]:

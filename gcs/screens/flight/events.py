@@ -1,12 +1,15 @@
 """The event log."""
 
+from functools import cache, partial
+
 from textual.content import Content
 from textual.geometry import Size
 
 from gcs.record.board import Board
 from gcs.record.entries import Event
 from gcs.report.phrases import clock
-from gcs.screens.widgets.lines import Lines, text
+from gcs.screens.widgets.lines import text
+from gcs.screens.widgets.overlay import Sheet
 
 MARKS = {"info": ("", ""), "warning": ("! ", "$warning"), "alarm": ("!! ", "bold $error")}
 
@@ -29,23 +32,9 @@ def latest_events(board: Board, size: Size) -> list[Content]:
     return lines
 
 
-class EventLog(Lines):
+def event_log(board: Board, at_end: bool) -> Sheet:
     """Every event so far; it grows while it is open."""
-
-    def __init__(self, board: Board) -> None:
-        super().__init__(self._all, "log")
-        self._board = board
-        self._width, self._count = 0, 0
-        self._wrapped: list[Content] = []
-
-    def on_mount(self) -> None:
-        self.set_interval(0.5, self.redraw)
-
-    def _all(self, size: Size) -> list[Content]:
-        if size.width != self._width:
-            self._width, self._count, self._wrapped = size.width, 0, []
-        new, self._count = self._board.events[self._count :], len(self._board.events)
-        self._wrapped = self._wrapped + [
-            line for e in new for line in event_lines(self._board, e, size.width)
-        ]
-        return self._wrapped
+    wrapped = cache(partial(event_lines, board))
+    return Sheet(
+        "Events", lambda width: [line for e in board.events for line in wrapped(e, width)], at_end=at_end
+    )

@@ -13,7 +13,7 @@ COLUMNS = (
     Column("   Drone", right=False),
     Column("State", 13, right=False),
     Column("Mode", 7, right=False, spare=1),
-    Column("Link", 6),
+    Column("Link", 7),
     Column("Battery", 7),
     Column("", GAUGE, spare=3),
     Column("Needs", 5),

@@ -11,12 +11,10 @@ from textual.geometry import Size
 from gcs.record.board import Board
 from gcs.screens.flight.alerts import alerts, banner
 from gcs.screens.flight.clusters import cluster_lines
-from gcs.screens.flight.events import EventLog, latest_events
+from gcs.screens.flight.events import event_log, latest_events
 from gcs.screens.flight.fleet import fleet_table
 from gcs.screens.map.scenes import FlightScene
 from gcs.screens.map.screen import MapScreen
-from gcs.screens.widgets.dialogs import Reader
-from gcs.screens.widgets.frame import key_bar
 from gcs.screens.widgets.lines import Lines, fleet_rows
 from planner.structure import Structure
 
@@ -37,7 +35,7 @@ class FleetScreen(MapScreen):
     def status(self, width: int) -> list[Content]:
         raise NotImplementedError
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         yield Lines(lambda size: self.status(size.width), "top")
         yield Lines(self._banner, "alerts")
         with Horizontal(id="middle"):
@@ -46,10 +44,9 @@ class FleetScreen(MapScreen):
                 yield Lines(self._clusters, "clusters", "Clusters")
                 yield Lines(lambda size: latest_events(self.board, size), "events", "Events", fill=True)
         yield Lines(self._fleet, "fleet", "Fleet")
-        yield key_bar()
 
     def action_events(self) -> None:
-        self.app.push_screen(Reader("Events", EventLog(self.board), at_end=True))
+        self.overlay.show(event_log(self.board, at_end=True))
 
     def _banner(self, size: Size) -> list[Content]:
         most = 3 if self.app.size.height < 36 else 6

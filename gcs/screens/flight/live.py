@@ -1,6 +1,7 @@
 """The flight screen."""
 
 import asyncio
+import gc
 import time
 from typing import ClassVar
 
@@ -19,6 +20,13 @@ from gcs.screens.widgets.help import FLIGHT_SYMBOLS, MAP
 
 FRAME = 0.2  # seconds between pictures
 ECHO = 2.0  # seconds for which the top line repeats an order
+TIDY = 10.0  # seconds
+
+
+def _tidy_memory() -> None:
+    """Collect only what is new. A full collection would stop the keys and the telemetry for 200 ms."""
+    gc.collect()
+    gc.freeze()
 
 
 class FlightScreen(FleetScreen):
@@ -58,6 +66,11 @@ class FlightScreen(FleetScreen):
 
     def on_mount(self) -> None:
         self._ticker = self.set_interval(FRAME, self.tick)
+        gc.freeze()
+        self.set_interval(TIDY, _tidy_memory)
+
+    def on_unmount(self) -> None:
+        gc.unfreeze()
 
     def tick(self) -> None:
         heard, finished = len(self.board.events), self.session.flight.finished
@@ -69,7 +82,10 @@ class FlightScreen(FleetScreen):
             self._offered = offered
             self.refresh_bindings()
         if news or self.now != before:
-            self.redraw()
+            self.redraw_panels()
+            # In turns, so that a key never waits for a whole picture.
+            self.set_timer(FRAME / 3, self.maps.main.redraw)
+            self.set_timer(FRAME * 2 / 3, self.maps.second.redraw)
         if finished:
             self._ticker.stop()
             self._finish()
@@ -96,13 +112,13 @@ class FlightScreen(FleetScreen):
     @work
     async def action_recall(self) -> None:
         drone = next((d for d in self.board.drones.values() if d.index == self.scene.selected), None)
-        if answer := await self.ask(recall_question(drone)):
+        if answer := await self.overlay.show(recall_question(drone)):
             self.send(Order("recall", drone.name if drone and answer == "y" else None))
 
     @work
     async def action_vouch(self, kind: Vouched) -> None:
         drone, vouching = self._candidate(kind), VOUCHINGS[kind]
-        if drone is None or await self.ask(vouching.question(drone)) is None:
+        if drone is None or await self.overlay.show(vouching.question(drone)) is None:
             return
         if drone.phase in vouching.phases:
             self.send(Order(kind, drone.name))
@@ -119,9 +135,9 @@ class FlightScreen(FleetScreen):
 
     @work
     async def _finish(self) -> None:
+        self.overlay.close()
         self._echo, self._echo_until = "WRITING THE REPORT", float("inf")
         self.redraw_top()
         await asyncio.to_thread(self.session.close)
         self.session.catch_up()
-        await self.uncover()
         self.app.switch_screen(SummaryScreen(self.session))

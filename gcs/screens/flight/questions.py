@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gcs.record.board import DroneState
-from gcs.screens.widgets.dialogs import Choice, Question
+from gcs.screens.widgets.overlay import Choice, Sheet, question
 
 Vouched = Literal["launch", "swapped", "down", "rejoin"]
 
@@ -18,11 +18,11 @@ class Vouching:
     body: str
     answer: str
 
-    def question(self, drone: DroneState) -> Question:
+    def question(self, drone: DroneState) -> Sheet:
         heading, body = (
             words.format(f"{drone.index + 1} {drone.name}") for words in (self.heading, self.body)
         )
-        return Question(heading, [body], Choice("y", self.answer))
+        return question(heading, [body], Choice("y", self.answer))
 
 
 VOUCHINGS: dict[Vouched, Vouching] = {
@@ -55,11 +55,11 @@ VOUCHINGS: dict[Vouched, Vouching] = {
 }
 
 
-def recall_question(drone: DroneState | None) -> Question:
+def recall_question(drone: DroneState | None) -> Sheet:
     """`y` is the selected drone, `a` the whole fleet."""
     body = ["A recalled drone stops its work, flies home by a checked path and lands."]
     if drone is None:
         body += ["", "To recall only one, cancel and select it first with its number."]
-        return Question("Recall the whole fleet?", body, Choice("a", "Recall all"))
+        return question("Recall the whole fleet?", body, Choice("a", "Recall all"))
     choices = Choice("y", f"Recall {drone.name}"), Choice("a", "Recall all")
-    return Question(f"Recall {drone.index + 1} {drone.name}?", body, *choices)
+    return question(f"Recall {drone.index + 1} {drone.name}?", body, *choices)

@@ -35,7 +35,7 @@ class ReplayScreen(FleetScreen):
         Binding("home", "skip(-1e9)", show=False),
         Binding("end", "skip(1e9)", show=False),
         Binding("o", "report", show=False),
-        Binding("escape", "app.back", show=False),
+        Binding("escape", "app.back", "Close"),
     ]
     TOPICS = (
         (
@@ -68,7 +68,7 @@ class ReplayScreen(FleetScreen):
 
     def _tick(self) -> None:
         before, self._ticked = self._ticked, time.monotonic()
-        if not self.paused and self.is_active and self.playback.now < self.playback.end:
+        if not self.paused and self.overlay.sheet is None and self.playback.now < self.playback.end:
             self._go(self.playback.now + (self._ticked - before) * self.speed)
 
     def _go(self, moment: float) -> None:

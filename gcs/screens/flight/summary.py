@@ -3,7 +3,7 @@
 import asyncio
 from typing import ClassVar
 
-from textual import work
+from textual import events, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
@@ -14,14 +14,13 @@ from gcs.report.files import PHOTOS, REPORT, ROUTES
 from gcs.report.phrases import clock, count, metres, subject
 from gcs.screens import jobs
 from gcs.screens.flight.alerts import ALARM, WARNING, Alert, banner
-from gcs.screens.flight.events import EventLog
+from gcs.screens.flight.events import event_log
 from gcs.screens.flight.replay import ReplayScreen
 from gcs.screens.map.scenes import FlownScene
 from gcs.screens.map.screen import MapScreen
 from gcs.screens.session import CURABLE, Session
 from gcs.screens.widgets.browser import open_report
-from gcs.screens.widgets.dialogs import Reader
-from gcs.screens.widgets.frame import key_bar, top_bar
+from gcs.screens.widgets.frame import top_bar
 from gcs.screens.widgets.help import MAP
 from gcs.screens.widgets.lines import Column, Lines, drone_name, fact, fleet_rows, tabulate, text
 
@@ -64,7 +63,7 @@ class SummaryScreen(MapScreen):
             self.board.done < self.board.total
         )
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         yield top_bar("Report", lambda: subject(self.board.plan.mission))
         yield Lines(self._verdict, "alerts")
         with Horizontal(id="middle"):
@@ -73,13 +72,12 @@ class SummaryScreen(MapScreen):
                 side.border_title = "Simulated flight" if self.board.simulated else "Flight"
                 yield Lines(self._facts, "facts")
         yield Lines(self._fleet, "fleet", "Fleet")
-        yield key_bar()
 
     def on_mount(self) -> None:
         if self.session.unattended:
             self._leaving = self.set_timer(DEMO_STAY, self.app.exit)
 
-    def on_key(self) -> None:
+    def on_key(self, event: events.Key) -> None:
         if self.session.unattended:
             self._leaving.stop()  # somebody is looking
 
@@ -132,7 +130,7 @@ class SummaryScreen(MapScreen):
         return fleet_rows(tabulate(COLUMNS, rows, size.width - 1), self.scene.selected, self.fleet_room)
 
     def action_events(self) -> None:
-        self.app.push_screen(Reader("Events", EventLog(self.board)))
+        self.overlay.show(event_log(self.board, at_end=False))
 
     @work
     async def action_report(self) -> None:

@@ -1,7 +1,8 @@
 """A grid of character cells to draw the site on. Each cell has one glyph, one ink and one paper."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import lru_cache
 from itertools import pairwise
 
@@ -22,6 +23,7 @@ BRAILLE = 0x2800
 DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 SHADES = 4  # papers 1 to 4 are the structure, from far to near; 0 is open air
 RESERVED = SHADES + 1
+Stroke = tuple[Floats, str]  # shapes, and their ink
 
 
 class Canvas:
@@ -39,19 +41,27 @@ class Canvas:
         if relief is not None:
             self._draw_structure(relief)
 
-    def lines(self, segments: Floats, ink: str, every: int = 1) -> None:
-        """Segments (k, 2, 3), dotted when `every` is above 1."""
-        dots = _trace(self.viewport.project(segments), 2 * self._shape[1], 4 * self._shape[0])[::every]
-        x, y = self._visible(dots)
+    def copy(self) -> "Canvas":
+        other = copy(self)
+        other._glyphs, other._bits, other._ink = self._glyphs.copy(), self._bits.copy(), self._ink.copy()
+        other._paper, other._inks = self._paper.copy(), self._inks.copy()
+        return other
+
+    def lines(self, strokes: Sequence[Stroke], every: int = 1) -> None:
+        """Strokes of segments (k, 2, 3), dotted when `every` is above 1."""
+        segments, inks = self._joined(strokes)
+        dots, owner = _trace(segments, 2 * self._shape[1], 4 * self._shape[0])
+        x, y, inks = self._visible(dots[::every], inks[owner[::every]])
         cells = (y // 4, x // 2)
         np.bitwise_or.at(self._bits, cells, DOT_BITS[y % 4, x % 2])
         self._glyphs[cells] = BRAILLE + self._bits[cells]
-        self._ink[cells] = self._number(ink)
+        self._ink[cells] = inks
 
-    def marks(self, points: Floats, glyph: str, ink: str) -> None:
-        x, y = self._visible(self.viewport.project(points))
+    def marks(self, strokes: Sequence[Stroke], glyph: str) -> None:
+        """Strokes of points (n, 3)."""
+        x, y, inks = self._visible(*self._joined(strokes))
         cells = (y // 4, x // 2)
-        self._glyphs[cells], self._bits[cells], self._ink[cells] = ord(glyph), 0, self._number(ink)
+        self._glyphs[cells], self._bits[cells], self._ink[cells] = ord(glyph), 0, inks
 
     def reserve(self, segments: Floats, radius: float) -> None:
         """Hatch everything within `radius` of the segments (k, 2, 3), but for walls that stand in front."""
@@ -59,7 +69,7 @@ class Canvas:
         rim = min(math.ceil(reach / 4) + 1, 100)  # rows around the panel, from which the zone can reach in
         rows, columns = self._shape[0] + 2 * rim, self._shape[1] + 4 * rim
         shifted = self.viewport.project(segments) + np.array([4 * rim, 4 * rim, 0])
-        dots = _trace(shifted, 2 * columns - 1, 4 * rows - 1)
+        dots, _ = _trace(shifted, 2 * columns - 1, 4 * rows - 1)
         if not len(dots):
             return
         nearness = np.full((rows, columns), -np.inf)
@@ -108,12 +118,17 @@ class Canvas:
     def _number(self, ink: str) -> int:
         return self._inks.setdefault(ink, len(self._inks))
 
-    def _visible(self, dots: Floats) -> tuple[Ints, Ints]:
+    def _joined(self, strokes: Sequence[Stroke]) -> tuple[Floats, Ints]:
+        """All projected at once: a numpy call per drone would wait on the planner's thread for each."""
+        inks = np.repeat([self._number(ink) for _, ink in strokes], [len(shapes) for shapes, _ in strokes])
+        return self.viewport.project(np.concatenate([shapes for shapes, _ in strokes])), inks
+
+    def _visible(self, dots: Floats, inks: Ints) -> tuple[Ints, Ints, Ints]:
         x, y = np.floor(dots[:, :2]).astype(int).T
         shown = (x >= 0) & (x < 2 * self._shape[1]) & (y >= 0) & (y < 4 * self._shape[0])
         if self._hiding is not None:
             shown[shown] = dots[shown, 2] > self._hiding[y[shown], x[shown]] - 1 - self.viewport.dot
-        return x[shown], y[shown]
+        return x[shown], y[shown], inks[shown]
 
     def _draw_structure(self, relief: Relief) -> None:
         depth = relief.sample(self.viewport)
@@ -135,8 +150,8 @@ def _edges(depth: Floats, step: float) -> Bools:
     return bend > step
 
 
-def _trace(segments: Floats, width: int, height: int) -> Floats:
-    """(n, 3): a point per dot along those parts of the projected segments (k, 2, 3) that are in the panel."""
+def _trace(segments: Floats, width: int, height: int) -> tuple[Floats, Ints]:
+    """A point per dot along the projected segments (k, 2, 3), within the panel, and the segment of each."""
     start, run = segments[:, 0], segments[:, 1] - segments[:, 0]
     flat = np.where(run[:, :2] == 0, 1e-9, run[:, :2])
     a, b = -start[:, :2] / flat, (np.array([width, height]) - start[:, :2]) / flat
@@ -147,7 +162,7 @@ def _trace(segments: Floats, width: int, height: int) -> Floats:
     points: Floats = (
         start[owner] + run[owner] * (enter[owner] + inside[owner] * (step + 0.5) / steps[owner])[:, None]
     )
-    return points
+    return points, owner
 
 
 @lru_cache(maxsize=4)

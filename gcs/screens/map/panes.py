@@ -9,6 +9,7 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Container
 from textual.content import Content
+from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -17,6 +18,7 @@ from gcs.screens.map.canvas import Canvas
 from gcs.screens.map.relief import Relief
 from gcs.screens.map.scenes import Scene
 from gcs.screens.map.viewport import PLAN, SIDES, Side, Viewport, fitting_dot
+from gcs.screens.widgets.lines import spaced
 from planner.structure import Structure
 from planner.types import Floats, vec3
 
@@ -37,7 +39,7 @@ class Pane(Widget):
         super().__init__(classes="panel")
         self.maps, self.side = maps, side
         self._strips: list[Strip] = []
-        self._stale = True
+        self._kept: tuple[object, Canvas] | None = None
 
     @property
     def viewport(self) -> Viewport:
@@ -46,23 +48,38 @@ class Pane(Widget):
         return Viewport(self.side, vec3(maps.centre), dot, columns, rows)
 
     def redraw(self) -> None:
-        self._stale = True
-        self.refresh()
+        """Repaints only the rows that changed."""
+        if not (self.display and self.size.area):
+            return
+        canvas, before = self._backdrop().copy(), self._strips
+        self.maps.scene.paint(canvas)
+        self._strips = canvas.strips(self.app.theme_variables)
+        if len(before) != len(self._strips):
+            self.refresh()
+        elif changed := [y for y, old in enumerate(before) if old != self._strips[y]]:
+            self.refresh(*(Region(0, y, self.size.width, 1) for y in changed))
+
+    def _backdrop(self) -> Canvas:
+        view, relief, scene = self.viewport, self.maps.relief(self.side), self.maps.scene
+        key = (view, relief, scene.reserved())
+        if self._kept is None or self._kept[0] != key:
+            canvas = Canvas(view, relief)
+            scene.paint_backdrop(canvas)
+            canvas.write(0, view.columns - len(view.side.compass), view.side.compass, "bold $foreground")
+            self._kept = key, canvas
+            scale = Content.styled(_scale_bar(view), "$foreground")
+            self.border_subtitle = spaced(scale, scene.legend if self is self.maps.main else "", gap="  ")
+        return self._kept[1]
+
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
 
     def on_resize(self) -> None:
         self.redraw()
 
-    def notify_style_update(self) -> None:
-        super().notify_style_update()
-        self._stale = True
-
     def render_line(self, y: int) -> Strip:
-        if self._stale or len(self._strips) != self.size.height:
-            canvas = Canvas(self.viewport, self.maps.relief(self.side))
-            _draw_scale(canvas)
-            self.maps.scene.paint(canvas)
-            self._strips, self._stale = canvas.strips(self.app.theme_variables), False
-        return self._strips[y]
+        strip = self._strips[y] if y < len(self._strips) else Strip([])
+        return strip.adjust_cell_length(self.size.width, self.rich_style)
 
     def shift(self, columns: float, rows: float) -> Floats:
         """The move in the site that so many cells right and down stand for."""
@@ -80,13 +97,11 @@ class Pane(Widget):
         self.post_message(self.Moved(np.zeros(3), -1))
 
 
-def _draw_scale(canvas: Canvas) -> None:
-    view = canvas.viewport
-    most = 2 * view.dot * max(view.columns / 5, 3)
+def _scale_bar(view: Viewport) -> str:
+    most = 2 * view.dot * max(view.columns / 6, 3)
     length = next(n for m in (5, 2, 1) if (n := m * 10 ** math.floor(math.log10(most))) <= most)
     cells = round(length / (2 * view.dot))
-    canvas.write(view.rows - 1, 0, f"├{'─' * (cells - 1)}┤{length:g} m", "$soft")
-    canvas.write(0, view.columns - len(view.side.compass), view.side.compass, "bold $foreground")
+    return f"├{'─' * (cells - 1)}┤{length:g} m"
 
 
 class Maps(Container):
@@ -95,13 +110,12 @@ class Maps(Container):
         self.scene, self._structure = scene, structure
         self.centre, self.zoom = scene.extent.mean(axis=0), 1.0
         self._reliefs: dict[Side, Relief | None] = {}
-        self._main, self._second = Pane(self, PLAN), Pane(self, SIDES[1])
+        self.main, self.second = Pane(self, PLAN), Pane(self, SIDES[1])
 
     def compose(self) -> ComposeResult:
-        self._main.border_subtitle = Content(self.scene.legend)
         self._name_panes()
-        yield self._main
-        yield self._second
+        yield self.main
+        yield self.second
 
     def on_resize(self) -> None:
         """Show both views when there is room, in whichever arrangement draws them larger."""
@@ -110,7 +124,7 @@ class Maps(Container):
             math.prod(fitting_dot(side, size, *room) for side in SIDES[:2])
             for room in ((columns / 2 - 2, rows - 2), (columns - 2, rows / 2 - 2))
         )
-        self._second.display = columns >= 76 and rows >= 16
+        self.second.display = columns >= 76 and rows >= 16
         self.set_class(beside < stacked or rows < 28, "-beside")
 
     def relief(self, side: Side) -> Relief | None:
@@ -125,8 +139,8 @@ class Maps(Container):
         self.redraw()
 
     def redraw(self) -> None:
-        self._main.redraw()
-        self._second.redraw()
+        self.main.redraw()
+        self.call_after_refresh(self.second.redraw)  # so that a key shows sooner
 
     def move(self, shift: Floats, zoom: int = 0) -> None:
         low, high = self.scene.extent
@@ -135,8 +149,8 @@ class Maps(Container):
         self.redraw()
 
     def pan(self, right: int, down: int) -> None:
-        columns, rows = self._main.size
-        self.move(self._main.shift(right * max(columns // 8, 1), down * max(rows // 6, 1)))
+        columns, rows = self.main.size
+        self.move(self.main.shift(right * max(columns // 8, 1), down * max(rows // 6, 1)))
 
     def fit(self) -> None:
         self.centre, self.zoom = self.scene.extent.mean(axis=0), 1.0
@@ -144,8 +158,8 @@ class Maps(Container):
 
     def turn(self) -> None:
         """Look from the next side. The second pane keeps whichever of plan and elevation the first lacks."""
-        self._main.side = SIDES[(SIDES.index(self._main.side) + 1) % len(SIDES)]
-        self._second.side = SIDES[1] if self._main.side is PLAN else PLAN
+        self.main.side = SIDES[(SIDES.index(self.main.side) + 1) % len(SIDES)]
+        self.second.side = SIDES[1] if self.main.side is PLAN else PLAN
         self._name_panes()
         self.redraw()
 
@@ -154,5 +168,5 @@ class Maps(Container):
 
     def _name_panes(self) -> None:
         keys = Content.styled("  v turns, + - zoom", "not bold $soft")
-        self._main.border_title = Content(self._main.side.title) + keys
-        self._second.border_title = self._second.side.title
+        self.main.border_title = Content(self.main.side.title) + keys
+        self.second.border_title = self.second.side.title

@@ -7,7 +7,7 @@ from planner.structure import Structure
 from planner.types import Floats, Ints
 
 PIXELS = 900  # along the longer edge
-BATCH = 1 << 20  # pixels filled at a time, which bounds the memory
+BATCH = 1 << 17  # pixels filled at a time, which bounds the memory
 
 
 def runs(lengths: Ints) -> tuple[Ints, Ints]:
@@ -60,14 +60,14 @@ class Relief:
         right = np.clip(np.floor(np.maximum(a[:, 0], b[:, 0])), -1, width - 1).astype(int)
         lengths = np.maximum(right - left + 1, 0)
         across = np.where(a[:, 0] == b[:, 0], 1.0, b[:, 0] - a[:, 0])
+        start, end = (
+            a[:, 2] + (b[:, 2] - a[:, 2]) * np.clip((x + 0.5 - a[:, 0]) / across, 0, 1) for x in (left, right)
+        )
+        slope, pixel = (end - start) / np.maximum(lengths - 1, 1), row * width + left
         for rows in np.array_split(np.arange(len(row)), lengths.sum() // BATCH + 1):
             owner, step = runs(lengths[rows])
-            owner = rows[owner]
-            x = left[owner] + step
-            t = np.clip((x + 0.5 - a[owner, 0]) / across[owner], 0, 1)
-            np.maximum.at(
-                self._depth.reshape(-1), row[owner] * width + x, a[owner, 2] * (1 - t) + b[owner, 2] * t
-            )
+            nearness = start[rows][owner] + slope[rows][owner] * step
+            np.maximum.at(self._depth.reshape(-1), pixel[rows][owner] + step, nearness)
 
 
 def _at_height(start: Floats, end: Floats, y: Floats) -> Floats:

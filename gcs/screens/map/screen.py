@@ -34,7 +34,7 @@ class MapScreen(Page):
 
     def redraw(self) -> None:
         self.maps.redraw()
-        super().redraw()
+        self.redraw_panels()
 
     @property
     def fleet_room(self) -> int:

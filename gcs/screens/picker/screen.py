@@ -23,7 +23,7 @@ from gcs.screens.review.screen import Draft, ReviewScreen
 from gcs.screens.session import CURABLE, FlightChosen
 from gcs.screens.widgets.browser import open_report
 from gcs.screens.widgets.dialogs import Dialog
-from gcs.screens.widgets.frame import Page, key_bar, top_bar
+from gcs.screens.widgets.frame import Page, top_bar
 from gcs.screens.widgets.lines import Lines, fact, text
 from gcs.screens.widgets.working import Working
 from planner.inputs.mission_file import load_mission
@@ -72,12 +72,11 @@ class PickerScreen(Page):
         self._item: Item | None = None
         self._preview: Preview | Exception = Preview([], "")
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         yield top_bar("Mission", lambda: "")
         with Horizontal(id="middle"):
             yield Catalogue(classes="panel")
             yield VerticalScroll(Lines(self._describe, "facts"), id="about", classes="panel", can_focus=False)
-        yield key_bar()
 
     def on_screen_resume(self) -> None:
         self.action_search()
@@ -127,7 +126,7 @@ class PickerScreen(Page):
                 self._preview = error
             self.query_one("#about").border_title = text(item.path.name)
             self.refresh_bindings()
-            self.redraw()
+            self.redraw_panels()
 
     def _describe(self, size: Size) -> list[Content]:
         if isinstance(self._preview, Exception):

@@ -1,13 +1,16 @@
 """A plan's figures."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from textual.content import Content
 
 from gcs.report.phrases import charge, clock, count, metres, share
+from gcs.screens.themes import drone_style
 from gcs.screens.widgets.lines import Column, drone_name, fact, tabulate, text
 from planner.plan import Plan
+from planner.sortie import Sortie
 
+TIMELINE = 44  # cells
 COLUMNS = (
     Column("   Drone", right=False),
     Column("Autopilot", right=False, spare=1),
@@ -18,6 +21,7 @@ COLUMNS = (
     Column("Launch", spare=3),
     Column("Landing"),
     Column("Margin if lost"),
+    Column("Timeline", right=False, spare=5),
 )
 
 
@@ -39,6 +43,9 @@ def plan_facts(plan: Plan, width: int) -> list[Content]:
     facts.append(
         ("Clearance", f"{mission.safety.clearance:g} m", f"separation {mission.safety.separation:g} m")
     )
+    if passes := plan.close_passes:
+        least = clock(min(abs(close.seconds_apart) for close in passes))
+        facts.append(("Crossings", str(len(passes)), f"{least} apart or more"))
     lines = [line for name, value, more in facts for line in fact(name, value, more, width)]
     reasons = Counter(left.reason for left in survey.left_out).most_common()
     cautions = [*plan.notes, *(f"{count(n, 'viewpoint')} left out: {reason}" for reason, n in reasons)]
@@ -46,7 +53,25 @@ def plan_facts(plan: Plan, width: int) -> list[Content]:
     for caution in cautions:
         first, *rest = text(caution, "$warning").wrap(max(width - 2, 8))
         lines += [text("! ", "bold $warning") + first, *(line.pad_left(2) for line in rest)]
+    return lines + _gaps(plan, width)
+
+
+def _gaps(plan: Plan, width: int) -> list[Content]:
+    areas: dict[str, float] = defaultdict(float)
+    for gap in plan.survey.coverage.gaps if plan.survey.coverage else ():
+        areas[gap.reason] += gap.area
+    lines = [Content()] * bool(areas)
+    for index, reason in enumerate(sorted(areas, key=lambda reason: -areas[reason])):
+        lines += fact("" if index else "Not seen", f"{areas[reason]:,.1f} m²", reason, width)
     return lines
+
+
+def _timeline(sorties: list[Sortie], duration: float) -> str:
+    cells = ["┄"] * TIMELINE
+    for sortie in sorties:
+        first, last = (int(time / duration * (TIMELINE - 1)) for time in (sortie.launch, sortie.landing))
+        cells[first : last + 1] = ["┣", *["━"] * (last - first)]
+    return "".join(cells)
 
 
 def fleet_table(plan: Plan, width: int) -> list[Content]:
@@ -66,6 +91,7 @@ def fleet_table(plan: Plan, width: int) -> list[Content]:
                 clock(sorties[0].launch) if sorties else "-",
                 clock(sorties[-1].landing) if sorties else "-",
                 margins.get(drone.name, "-"),
+                text(_timeline(sorties, plan.duration), drone_style(index)),
             ]
         )
     return tabulate(COLUMNS, rows, width)

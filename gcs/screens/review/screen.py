@@ -20,7 +20,7 @@ from gcs.screens.review.facts import fleet_table, plan_facts
 from gcs.screens.review.fly import FlyDialog
 from gcs.screens.session import CURABLE, FlightChosen
 from gcs.screens.widgets.browser import open_report
-from gcs.screens.widgets.frame import key_bar, top_bar
+from gcs.screens.widgets.frame import top_bar
 from gcs.screens.widgets.help import MAP
 from gcs.screens.widgets.lines import Lines, fact, fleet_rows
 from gcs.screens.widgets.working import Working
@@ -70,7 +70,7 @@ class ReviewScreen(MapScreen):
         super().__init__(RouteScene(draft.job.plan), draft.job.structure)
         self.draft, self.plan = draft, draft.job.plan
 
-    def compose(self) -> ComposeResult:
+    def contents(self) -> ComposeResult:
         yield top_bar("Review", lambda: self.draft.file.name + " (changed)" * self.draft.changed)
         with Horizontal(id="middle"):
             yield self.maps
@@ -78,7 +78,6 @@ class ReviewScreen(MapScreen):
                 side.border_title = "Job"
                 yield Lines(self._facts, "facts")
         yield Lines(self._fleet, "fleet", "Fleet")
-        yield key_bar()
 
     def _facts(self, size: Size) -> list[Content]:
         folder = fact("Files", "", jobs.short_path(self.draft.folder), size.width)

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar, TypeVar
 
+from textual import events
+from textual.app import ComposeResult
 from textual.content import Content
 from textual.screen import Screen
-from textual.widgets import Footer
 
+from gcs.screens.widgets.keys import KeyBar
 from gcs.screens.widgets.lines import Lines, ends, spaced, text
+from gcs.screens.widgets.overlay import Overlay
 
 T = TypeVar("T")
 STAGES = ("Mission", "Review", "Preflight", "Flight", "Report")
@@ -19,8 +22,28 @@ class Page(Screen[None]):
 
     TOPICS: ClassVar[tuple[Topic, ...]] = ()  # for the help
 
-    def redraw(self) -> None:
-        for panel in self.query(Lines):
+    def __init__(self) -> None:
+        super().__init__()
+        self.overlay = Overlay()
+
+    def contents(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        yield from self.contents()
+        yield KeyBar(self.overlay)
+        yield self.overlay
+
+    def on_key(self, event: events.Key) -> None:
+        if self.overlay.sheet is not None:
+            event.stop()
+            self.overlay.press(event.key)
+
+    def on_resize(self) -> None:
+        self.redraw_panels()
+
+    def redraw_panels(self) -> None:
+        for panel in self.query(Lines).exclude("#keys"):
             panel.redraw()
 
     def redraw_top(self) -> None:
@@ -29,11 +52,6 @@ class Page(Screen[None]):
     async def ask(self, dialog: Screen[T | None]) -> T | None:
         """For workers. A key that repeats opens no second dialog."""
         return await self.app.push_screen_wait(dialog) if self.is_active else None
-
-    async def uncover(self) -> None:
-        """Close any dialogs, before this screen gives way to another."""
-        while self.app.screen is not self:
-            await self.app.pop_screen()
 
 
 def top_bar(stage: str, subject: Callable[[], str]) -> Lines:
@@ -47,7 +65,3 @@ def top_bar(stage: str, subject: Callable[[], str]) -> Lines:
         return ends(spaced(text("Covey", "bold $primary"), subject(), gap="  "), trail, width)
 
     return Lines(lambda size: [line(size.width)], "top")
-
-
-def key_bar() -> Footer:
-    return Footer(show_command_palette=False, compact=True)

@@ -1,13 +1,12 @@
-"""The keys and symbols of each screen, for the `?` dialog."""
+"""The keys and symbols of each screen, for the `?` key."""
 
 from collections.abc import Sequence
 
 from textual.content import Content
-from textual.widgets import Static
 
-from gcs.screens.widgets.dialogs import Reader
 from gcs.screens.widgets.frame import Topic
 from gcs.screens.widgets.lines import text
+from gcs.screens.widgets.overlay import Sheet
 
 EVERYWHERE: Topic = (
     "Everywhere",
@@ -15,7 +14,7 @@ EVERYWHERE: Topic = (
         ("space", "Hold the whole fleet at once, whenever drones fly"),
         ("t", "Light theme for sunlight, or back to dark"),
         ("q, ctrl+c", "Quit; in flight it asks first"),
-        ("esc", "Close a dialog, or go back"),
+        ("esc", "Close a question or a dialog, or go back"),
     ],
 )
 MAP: Topic = (
@@ -42,10 +41,9 @@ FLIGHT_SYMBOLS: Topic = (
 )
 
 
-class Help(Reader):
-    def __init__(self, topics: Sequence[Topic]) -> None:
-        lines: list[Content] = []
-        for title, keys in topics:
-            lines += [text(title, "bold $primary"), *(text(f"  {k:<13}", "bold") + what for k, what in keys)]
-            lines.append(Content())
-        super().__init__("Keys", Static(Content("\n").join(lines[:-1])))
+def help_sheet(topics: Sequence[Topic]) -> Sheet:
+    lines: list[Content] = []
+    for title, keys in topics:
+        lines += [text(title, "bold $primary"), *(text(f"  {key:<13}", "bold") + what for key, what in keys)]
+        lines.append(Content())
+    return Sheet("Keys", lambda _: lines[:-1])

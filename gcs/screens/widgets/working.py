@@ -29,7 +29,6 @@ class Working(Dialog[T]):
 
     def contents(self) -> ComposeResult:
         yield self._steps
-        yield Static(id="problem")
 
     @work
     async def on_mount(self) -> None:
@@ -38,8 +37,7 @@ class Working(Dialog[T]):
             result = await asyncio.to_thread(self._blocking, self._steps.report)
         except CURABLE as error:
             self._steps.display = False
-            self.query_one("#problem", Static).update(text("✗ ", "bold $error") + text(error))
+            problem = text("✗ ", "bold $error") + text(error)
+            await self.query_one("#dialog").mount(Static(problem))
         else:
-            while not self.is_active:  # the help is open
-                await asyncio.sleep(0.1)
-            self.dismiss(result)
+            self.action_answer(result)

@@ -15,7 +15,7 @@ def flight(tmp_path):
     return flight
 
 
-async def test_space_holds_the_fleet_from_every_dialog(flight):
+async def test_space_holds_the_fleet_whatever_is_open(flight):
     async with app_for(flight).run_test(size=SMALL) as pilot:
         await pilot.press("space")
         await until(pilot, "HOLD SENT")
@@ -78,7 +78,7 @@ async def test_a_drone_that_came_back_meanwhile_is_not_declared_down(flight):
 async def test_quitting_in_flight_asks_first(flight, key):
     app = app_for(flight)
     async with app.run_test(size=SMALL) as pilot:
-        await pilot.press(key, key)
+        await pilot.press("question_mark" if key != "q" else "v", key)
         await until(pilot, "The drones finish their sorties")
         await pilot.press("n")
         assert app.return_code is None and "Quit while" not in await settled(pilot)

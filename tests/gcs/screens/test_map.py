@@ -18,13 +18,13 @@ def rows(canvas):
 def test_north_is_up_and_east_is_right():
     canvas = Canvas(Viewport(PLAN, (0, 0, 0), 1.0, 11, 5), None)
     for point, letter in (((0, 8, 0), "N"), ((8, 0, 0), "E"), ((0, 0, 50), "o"), ((99, 0, 0), "x")):
-        canvas.marks(np.array([point], dtype=float), letter, "$soft")
+        canvas.marks([(np.array([point], dtype=float), "$soft")], letter)
     assert [row.rstrip() for row in rows(canvas)] == ["     N", "", "     o   E", "", ""]
 
 
 def test_a_line_is_one_dot_wide_however_far_it_runs_outside():
     canvas = Canvas(Viewport(PLAN, (0, 0, 0), 1.0, 6, 1), None)
-    canvas.lines(np.array([[[-1e7, 1.5, 0], [1e7, 1.5, 0]], [[0, 50, 0], [9, 50, 0]]]), "$soft")
+    canvas.lines([(np.array([[[-1e7, 1.5, 0], [1e7, 1.5, 0]], [[0, 50, 0], [9, 50, 0]]]), "$soft")])
     assert rows(canvas) == ["⠉" * 6]
 
 
@@ -37,8 +37,8 @@ def test_the_structure_covers_its_true_outline_from_each_side(side, area):
 def test_an_elevation_hides_what_is_behind_the_structure():
     south = SIDES[1]
     canvas = Canvas(Viewport(south, (0, 0, 6), 1.0, 30, 8), Relief(hall(), south, EXTENT))
-    canvas.marks(np.array([[-8.0, -16, 6]]), "F", "$soft")
-    canvas.marks(np.array([[8.0, 16, 6]]), "B", "$soft")
+    canvas.marks([(np.array([[-8.0, -16, 6]]), "$soft")], "F")
+    canvas.marks([(np.array([[8.0, 16, 6]]), "$soft")], "B")
     assert {"F", "B"} & set("".join(rows(canvas))) == {"F"}
 
 

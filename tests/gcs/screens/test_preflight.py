@@ -5,8 +5,9 @@ from gcs.screens import preflight
 from gcs.screens.app import CoveyApp, run_flight
 from gcs.screens.flight import summary
 from gcs.screens.preflight import PreflightScreen
+from mavlink_io.preflight.result import Check, Preflight
 from planner.errors import CoveyError
-from tests.support.screens import SMALL, ScriptedFlight, app_for, until
+from tests.support.screens import SMALL, ScriptedFlight, app_for, shown, until
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ async def test_nothing_is_set_or_launched_without_consent(flight):
     async with app_for(flight, PreflightScreen).run_test(size=SMALL) as pilot:
         await until(pilot, "Raise the return height")
         await pilot.press("l", "y", "f")
-        await until(pilot, "RTL_ALT = 2500")
+        await until(pilot, "RTL_ALT=2500")
         await pilot.press("enter")
         assert (flight.calls, flight.orders) == (["connect"], [])
         await pilot.press("f", "y")
@@ -42,6 +43,21 @@ async def test_nothing_is_set_or_launched_without_consent(flight):
         await pilot.press("l", "y")
         await until(pilot, "HOLD ALL")
     assert flight.orders == [Order("launch")]
+
+
+async def test_a_long_question_scrolls_and_answers_to_the_mouse(flight):
+    check = Check("alpha", "speed", "warn", "", "Set them.", {f"PARAMETER_{n}": n for n in range(99)})
+    flight.preflight = lambda: Preflight((check,), {})
+    async with app_for(flight, PreflightScreen).run_test(size=SMALL) as pilot:
+        await until(pilot, "1 warning")
+        await pilot.press("f")
+        await until(pilot, "Set 99 parameters on 1 drone?")
+        assert "PARAMETER_98" not in shown(pilot.app)
+        await pilot.press("end")
+        await until(pilot, "PARAMETER_98=98")
+        rows = shown(pilot.app).splitlines()
+        await pilot.click(offset=next((row.index("[y]"), y) for y, row in enumerate(rows) if "[y]" in row))
+        await until(pilot, lambda: "fix" in flight.calls)
 
 
 async def test_a_failed_connection_says_why_and_can_be_tried_again(flight):
