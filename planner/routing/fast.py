@@ -1,5 +1,6 @@
 """The `fast` method: search on estimates, follow the result exactly, correct the estimates, search on."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,28 +18,22 @@ from planner.sortie import Sortie
 from planner.types import Progress
 
 # By the least trials per stop that pay for them: shares of the budget at which routes are followed exactly.
-_STAGES = {100: (TOUR_SHARE, *MEETINGS, 1.0), 20: (MEETINGS[0], 1.0)}
+_STAGES = {150: (TOUR_SHARE, *MEETINGS, 1.0), 20: (MEETINGS[0], 1.0)}
 _FEW_STOPS = 200  # following fewer takes about as long
 _SPARE_STOPS = 1  # kept free in each upload, since a new order needs other items
 
 
-def default_trials(stops: int) -> int:
-    return min(20_000 + 500 * stops, 200_000 + 25 * stops)
-
-
 def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes:
-    unlimited = budget.seconds is None and budget.iterations is None
-    trials = default_trials(len(follower.open)) if unlimited else budget.iterations
-    limit = Limit(budget.seconds, trials, budget.interrupted)
+    started = time.perf_counter()
     seeded = follower.follow(follower.problem.seed_orders)
     agents = [agent for agent in follower.agents if agent.drone.name not in seeded.stranded]
     if not agents or not follower.open:
         return seeded
     progress("Searching for routes")
-    solver = _Solver(follower, agents, limit, budget.seed, progress)
+    solver = _Solver(follower, agents, budget, started, progress)
     solver.search.start(solver.orders_of(seeded) if follower.problem.seed_orders else None)
     best = seeded
-    per_stop = limit.likely_trials / max(len(follower.open), _FEW_STOPS)
+    per_stop = solver.limit.likely_trials / max(len(follower.open), _FEW_STOPS)
     for stage in next((stages for least, stages in _STAGES.items() if per_stop >= least), (1.0,)):
         routes = solver.follow(solver.search.run(stage))
         best = min(best, routes, key=follower.badness)
@@ -50,9 +45,19 @@ def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes
     return _use_leftover_charge(follower, agents, best)
 
 
+def _limit(budget: Budget, stops: int, spent: float) -> Limit:
+    """What is left of the budget for the search itself."""
+    if budget.seconds is None:
+        usual = min(20_000 + 500 * stops, 200_000 + 25 * stops)
+        return Limit(None, usual if budget.iterations is None else budget.iterations, budget.interrupted)
+    exhaustive = 1000 + 100 * stops**2  # a small job is solved by then, and nobody should hover for longer
+    trials = exhaustive if budget.iterations is None else budget.iterations
+    return Limit(budget.seconds - spent, trials, budget.interrupted)
+
+
 class _Solver:
     def __init__(
-        self, follower: Follower, agents: Sequence[Agent], limit: Limit, seed: int, progress: Progress
+        self, follower: Follower, agents: Sequence[Agent], budget: Budget, started: float, progress: Progress
     ) -> None:
         self._follower, self._agents = follower, agents
         self._paces = [follower.paces[agent.drone.name] for agent in agents]
@@ -61,8 +66,9 @@ class _Solver:
         self._vehicles = estimates.vehicles
         self._stop_of = {index: stop for stop, index in enumerate(follower.open)}
         balance = follower.problem.objective == "longest"
+        self.limit = _limit(budget, len(follower.open), time.perf_counter() - started)
         self.search = Search(
-            estimates.legs, self._vehicles, limit, balance=balance, seed=seed, progress=progress
+            estimates.legs, self._vehicles, self.limit, balance=balance, seed=budget.seed, progress=progress
         )
 
     def follow(self, orders: Orders) -> Routes:
