@@ -1,6 +1,6 @@
 """Flies random legs on real firmware, and compares the photos and the times with the flight model.
 
-python benchmarks/flight_model.py --autopilot px4 [--speeds 2 4 7] [--stops 40] [--fit] [--px4-radius 0.3]
+python benchmarks/flight_model.py --autopilot px4 [--speeds 2 4 7] [--stops 40] [--fit]
 
 Needs COVEY_ARDUCOPTER or COVEY_PX4.
 """
@@ -24,6 +24,10 @@ from tests.support.missions import box_mission
 from tests.support.truth import read_tracks
 from tests.support.vehicles import distances_to_path, rig, sortie_through
 
+UNTUNED_PX4 = {
+    "EKF2_ACC_NOISE": 0.35, "EKF2_GYR_NOISE": 0.015, "EKF2_BARO_NOISE": 3.5, "EKF2_HGT_REF": 1,
+    "EKF2_MAG_TYPE": 0, "EKF2_GND_EFF_DZ": 4, "MPC_XY_P": 0.95, "MPC_XY_VEL_P_ACC": 1.8, "MPC_Z_P": 1,
+}  # fmt: skip
 FITTED = ("acceleration", "jerk", "yaw_rate", "photo_stay", "corner_stay")
 
 
@@ -46,12 +50,19 @@ def random_stops(seed, count):
     return stops
 
 
+def climbs(count):
+    """Up 5 m, across 3 m, down 5 m, across 3 m, as along a wall."""
+    return [((3 * (n // 2) - 15, -10, 20 + 5 * ((n + 1) // 2 % 2)), 0, 0) for n in range(count)]
+
+
 def fly(options, speed, seed):
     """Prints the errors. Returns, from each photo to the next, the model, the legs and the seconds flown."""
     mission = box_mission(1, autopilot=options.autopilot, each={"speed": speed})
-    sortie = sortie_through(mission, random_stops(seed, options.stops))
+    stops = climbs(options.stops) if options.climbs else random_stops(seed, options.stops)
+    sortie = sortie_through(mission, stops)
+    changes = {"alpha": {"parameters": UNTUNED_PX4 if options.px4_untuned else {}}}
     with tempfile.TemporaryDirectory() as folder:
-        with rig(mission, Path(folder), real=True, speedup=options.speedup) as flight:
+        with rig(mission, Path(folder), real=True, speedup=options.speedup, changes=changes) as flight:
             flight.prepare(sortie)
             flight.start(sortie)
             for waypoint in range(2, len(sortie.waypoints)):
@@ -102,6 +113,8 @@ def main():
     parser.add_argument("--speedup", type=float, default=8)
     parser.add_argument("--fit", action="store_true", help="also print the constants that fit these flights")
     parser.add_argument("--px4-radius", type=float, help="try another acceptance radius, metres")
+    parser.add_argument("--px4-untuned", action="store_true", help="keep PX4's own estimator and gains")
+    parser.add_argument("--climbs", action="store_true", help="fly up and down a wall instead")
     options = parser.parse_args()
     px4_items.RADIUS = options.px4_radius or px4_items.RADIUS
 

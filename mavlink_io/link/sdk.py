@@ -16,7 +16,7 @@ from mavsdk.plugins.param import Param, ParamError, ParamResult
 from mavlink_io.items import Item
 from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
 
-MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
+MISSION, FENCE, RALLY = 0, 1, 2  # MAV_MISSION_TYPE
 SUCCESS = "SUCCESS"
 
 # MAVSDK's own 0.5 s gives an upload up before ArduPilot, which asks again each second, has recovered a loss.

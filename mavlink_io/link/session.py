@@ -128,6 +128,24 @@ class Session:
             raise LinkError(f"{self.drone.name} did not answer the offer of a mission")
         return room
 
+    def count(self, kind: int) -> int:
+        """How many items of this kind the vehicle holds."""
+        counts, latest = self.telemetry.counts, self.telemetry.latest
+        before, request = (
+            counts["MISSION_COUNT"],
+            mavlink.MAVLink_mission_request_list_message(*self.target, kind),
+        )
+        answered = self.channel.insist(
+            lambda: self.channel.send(request),
+            lambda: counts["MISSION_COUNT"] > before and latest["MISSION_COUNT"].mission_type == kind,
+            _COMMAND_SECONDS,
+        )
+        if not answered:
+            raise LinkError(f"{self.drone.name} did not list its stored items")
+        if latest["MISSION_COUNT"].count:
+            self._abandon(kind)
+        return int(latest["MISSION_COUNT"].count)
+
     def read_parameter(self, name: str, whole: bool = False) -> int | float | None:
         """None if the vehicle does not have it, which it shows only by not answering."""
         self.channel.wait(lambda: True, 0)  # raises if cancelled

@@ -6,6 +6,7 @@ from mavlink_io.errors import LinkError
 from mavlink_io.failsafe import Failsafe
 from mavlink_io.fence import make_fence
 from mavlink_io.fleet_link import FleetLink
+from mavlink_io.link.sdk import RALLY
 from mavlink_io.link.session import Session
 from mavlink_io.preflight import state_checks
 from mavlink_io.preflight.parameters import SETUPS, Parameters, all_needs, demands_on
@@ -118,6 +119,14 @@ class _Inspection:
         self.checks += checks
 
     def _check_storage(self, session: Session) -> None:
+        if self.drone.autopilot == "px4":  # ArduPilot counts them in a parameter
+            if points := session.count(RALLY):
+                cure = "Remove them with another ground station."
+                self._add(
+                    "Rally points", ("fail", f"It holds {points}, and would return to the nearest", cure)
+                )
+            else:
+                self._add("Rally points", ("pass", "It holds none", ""))
         try:
             self._vehicle.upload_fence(make_fence(self._plan))
         except LinkError as error:

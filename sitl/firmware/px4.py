@@ -19,6 +19,7 @@ _ESTIMATOR = {
     "EKF2_BARO_NOISE": 0.25,
     "EKF2_HGT_REF": 0,
     "EKF2_MAG_TYPE": 1,
+    "EKF2_GND_EFF_DZ": 0,
 }
 # Position gains for this airframe. With the generic ones it wanders 0.2 m on each axis in still air.
 _GAINS = {"MPC_XY_P": 1.5, "MPC_XY_VEL_P_ACC": 3, "MPC_Z_P": 1.5}

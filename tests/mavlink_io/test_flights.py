@@ -9,12 +9,22 @@ import pytest
 from mavlink_io.encoding import encode
 from mavlink_io.errors import LinkError, RefusedError
 from mavlink_io.items import Command, Item
-from mavlink_io.link.sdk import MISSION
+from mavlink_io.link.dialect import mavlink
+from mavlink_io.link.sdk import MISSION, RALLY
 from mavlink_io.preflight.checks import run_preflight
 from mavlink_io.reports import Status
+from mavlink_io.stops import home_item
 from tests.support.missions import box_mission
 from tests.support.truth import read_tracks
-from tests.support.vehicles import airspace_of, distances_to_path, kinds, plan_of, rig, sortie_through
+from tests.support.vehicles import (
+    airspace_of,
+    distances_to_path,
+    kinds,
+    plan_of,
+    rig,
+    sortie_through,
+    wait_until,
+)
 
 on_every_kind = pytest.mark.parametrize("kind", kinds())
 NAN = math.nan
@@ -238,6 +248,26 @@ def test_what_each_autopilot_refuses_or_rewrites(kind, tmp_path):
         assert (turned.first_difference(stored) is None) == (autopilot == "px4")
         assert session.has_room_for(mission.fleet[0].item_capacity)
         assert not session.has_room_for(20_000)
+
+
+@pytest.mark.parametrize("kind", kinds(["px4"]))
+def test_a_rally_point_blocks_the_launch(kind, tmp_path):
+    mission = box_mission(1, autopilot="px4")
+    home = home_item(mission, "alpha")
+    with rig(mission, tmp_path, kind[1]) as flight:
+        channel = flight.vehicle.channel
+        for message in (
+            mavlink.MAVLink_mission_count_message(1, 1, 1, RALLY),
+            mavlink.MAVLink_mission_item_int_message(
+                1, 1, 0, 3, 5100, 0, 0, 0, 0, 0, 0, home.x, home.y, 9, RALLY
+            ),
+        ):
+            channel.send(message)
+        wait_until(lambda: channel.telemetry.counts["MISSION_ACK"])
+        checks = {
+            check.name: check for check in flight.prepare(sortie_through(mission, [(0, -12, 5)])).checks
+        }
+    assert (checks["Rally points"].state, checks["Fence upload"].state) == ("fail", "pass")
 
 
 @pytest.mark.parametrize("kind", kinds(["px4"]))

@@ -5,8 +5,8 @@ from math import nan
 from mavlink_io.items import Command, Item
 from mavlink_io.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
 
-# PX4 also takes this radius as the width of the track. Outside it, it steers for a point 5 m along
-# the leg, even past the leg's end, so a tight radius causes the overshoot that it was meant to cure.
+# PX4 also takes this radius as the width of the track. Outside it, it steers for the nearest point of
+# the line and stops braking for the waypoint, so a tight radius causes metres of overshoot.
 RADIUS = 1.0
 _REACH = 1.3  # metres: that radius, with NAV_MC_ALT_RAD above and below
 _PHOTO_HOLD = 2.0  # seconds to close it and come to rest
