@@ -45,12 +45,12 @@ def planned_seconds(plan, drone):
     return times.min(), times.max()
 
 
-def fault_options(case, drone, other, plan):
+def fault_options(case, drone, plan):
     start, end = planned_seconds(plan, drone)
     at = round(start + WHEN[case.when] * (end - start))
     faults = [f"{drone}@{at}:{case.kind}"]
-    if case.kind == "upload":  # only a re-plan uploads in flight, so another drone must be lost
-        faults.append(f"{other}@{at}:link")
+    if case.kind == "upload":  # a stall makes sure that this drone is sent a new mission in flight
+        faults.append(f"{drone}@{at}:stall")
     return [word for fault in faults for word in ("--fail", fault)]
 
 
@@ -67,7 +67,7 @@ def fly(case, arguments):
     else:
         fleet = load_mission(mission).fleet
         drone = next(each.name for each in fleet if each.autopilot == case.autopilot)
-        options += fault_options(case, drone, fleet[-1].name, plan)
+        options += fault_options(case, drone, plan)
     code = finish(
         start_flight(mission, folder, *options, speedup=arguments.speedup), folder, arguments.timeout
     )
@@ -103,7 +103,7 @@ def print_table(results):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("out", type=Path, help="gets one folder per flight")
-    parser.add_argument("--mission", type=Path, default=SHED, help="needs both autopilots and a third drone")
+    parser.add_argument("--mission", type=Path, default=SHED, help="needs both autopilots")
     parser.add_argument("--kind", action="append", choices=KINDS)
     parser.add_argument("--when", action="append", choices=list(WHEN))
     parser.add_argument("--radio", action="store_true")

@@ -13,6 +13,7 @@ from sitl.vehicle.items import Item, on_earth
 from sitl.vehicle.motion import Limits, Pursuit, Track
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
+from sitl.vehicle.trail import Trail
 from sitl.vehicle.transfers import Manners
 from sitl.vehicle.vectors import add, at_height, bearing, clamp, level_distance, shortest_turn
 
@@ -39,6 +40,7 @@ class Copter(Autopilot):
         self.mode = Mode.STABILIZE
         self._failsafes = Failsafes(self)
         self._speeds: dict[int, float] = {}  # forgotten at each change of mode
+        self._trail = Trail(spec.pad, 1.0)  # for SmartRTL
         self._throttle_raised = False
         self._feedback: Message | None = None
         self.actions: dict[int, Command] = {
@@ -80,7 +82,7 @@ class Copter(Autopilot):
 
     def _can_enter(self, mode: Mode) -> bool:
         if mode == Mode.SMART_RTL:
-            return len(self.trail.points) <= self.parameters["SRTL_POINTS"]
+            return len(self._trail.points) <= self.parameters["SRTL_POINTS"]
         if mode == Mode.AUTO and not self.airframe.airborne and not self.mission.starts_with_takeoff:
             self.port.say("Auto: Missing Takeoff Cmd", mav.MAV_SEVERITY_CRITICAL)
             return False
@@ -101,6 +103,7 @@ class Copter(Autopilot):
             self.watchdog.hear()
 
     def watch(self) -> None:
+        self._trail.visit(self.airframe.position)
         self._failsafes.watch()
 
     def limits(self) -> Limits:
@@ -119,9 +122,6 @@ class Copter(Autopilot):
             return self.parameters["LAND_SPEED"]
         return self.parameters["LAND_SPEED_HIGH"] or self.parameters["WPNAV_SPEED_DN"]
 
-    def trail_accuracy(self) -> float:
-        return max(self.parameters["SRTL_ACCURACY"], 0.1)
-
     def disarm_delay(self, has_flown: bool) -> float:
         return LAND_DETECTION if has_flown else self.parameters["DISARM_DELAY"]
 
@@ -133,6 +133,7 @@ class Copter(Autopilot):
 
     def arm(self) -> None:
         super().arm()
+        self._trail = Trail(self.home, max(self.parameters["SRTL_ACCURACY"], 0.1))
         self.mission.write_home()
         if self.mode == Mode.AUTO:
             self.behaviour = self.mission.fly()
@@ -224,7 +225,7 @@ class Copter(Autopilot):
         yield from self._finish_return()
 
     def _retrace(self) -> Behaviour:
-        for point in reversed(self.trail.points[1:]):
+        for point in reversed(self._trail.points[1:]):
             yield from self.fly_to(point, through=True, returning=True)
         yield from self.fly_to(at_height(self.home, self.home[2] + 2), returning=True)
         yield from self._finish_return()

@@ -14,7 +14,6 @@ from sitl.vehicle.items import ABSOLUTE_FRAMES, Fence, Item, checked_fence_item
 from sitl.vehicle.motion import Descent, Fall, Limits, Pursuit
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
-from sitl.vehicle.trail import Trail
 from sitl.vehicle.transfers import Manners, PlainStore, Store
 from sitl.vehicle.watchdog import Watchdog
 
@@ -72,7 +71,6 @@ class Autopilot(ABC):
         self.watchdog = Watchdog(port)
         self.fence = FenceStore(self.frame)
         self.home = spec.pad
-        self.trail = Trail(spec.pad, 1.0)
         self.armed = False
         self.phase: int = mav.MAV_LANDED_STATE_IN_AIR  # while airborne
         self.stalled = False  # the mode stands still until it is changed
@@ -95,7 +93,7 @@ class Autopilot(ABC):
 
     @abstractmethod
     def watch(self) -> None:
-        """Run the failsafes."""
+        """The slow loop, at 5 Hz: above all, the failsafes."""
 
     @abstractmethod
     def limits(self) -> Limits: ...
@@ -128,7 +126,6 @@ class Autopilot(ABC):
         self.airframe.step()
         if self.airframe.airborne:
             self._has_flown, self._grounded_since = True, self.port.now
-            self.trail.visit(self.airframe.position)
         elif self.armed and (delay := self.disarm_delay(self._has_flown)) > 0:
             delay = delay if self._has_flown else self.port.patience(delay, IDLE_WALL)
             if self.port.now - self._grounded_since > delay:
@@ -144,7 +141,6 @@ class Autopilot(ABC):
     def arm(self) -> None:
         self.armed, self._has_flown, self._grounded_since = True, False, self.port.now
         self.home = self.airframe.position
-        self.trail = Trail(self.home, self.trail_accuracy())
         self.port.say("Arming motors")
 
     def disarm(self) -> None:
@@ -158,9 +154,6 @@ class Autopilot(ABC):
         self.port.note(f"item {seq} {'selected' if accepted else 'refused'}")
         self.port.send(self.mission.progress())
         return accepted
-
-    def trail_accuracy(self) -> float:
-        return 0.5
 
     def swap_battery(self) -> None:
         if not self.armed and not self.airframe.airborne:

@@ -7,11 +7,13 @@ from dataclasses import replace
 from sitl.spec import Fault, FaultKind
 from sitl.vehicle.autopilot import Autopilot, Behaviour
 from sitl.vehicle.motion import Track
+from sitl.vehicle.trail import Trail
 from sitl.vehicle.transfers import Transfers
 from sitl.vehicle.vectors import at_height
 
 PILOT_HOVERS = 30.0  # seconds
 PILOT_SPEED = 3.0  # m/s
+PILOT_ACCURACY = 0.15  # metres
 IN_MISSION_ONLY = ("pilot", "pilot-lands", "stall")
 
 
@@ -19,10 +21,15 @@ class Mishaps:
     def __init__(self, faults: Iterable[Fault], autopilot: Autopilot, transfers: Transfers) -> None:
         self._pending = list(faults)
         self._autopilot, self._transfers = autopilot, transfers
+        self._trail = Trail(autopilot.home, PILOT_ACCURACY)
 
     def strike(self, since_launch: float) -> None:
         """Start what is due. A pilot or a stall waits until the vehicle is flying a mission."""
         pilot = self._autopilot
+        if not pilot.airframe.airborne:
+            self._trail = Trail(pilot.airframe.position, PILOT_ACCURACY)
+        elif any(fault.kind == "pilot-lands" for fault in self._pending):
+            self._trail.visit(pilot.airframe.position)
         for fault in [fault for fault in self._pending if fault.at <= since_launch]:
             flying = pilot.airframe.height > 1 and pilot.mode == pilot.MISSION_MODE
             if flying or fault.kind not in IN_MISSION_ONLY:
@@ -59,8 +66,8 @@ class Mishaps:
         limits = replace(pilot.limits(), speed=PILOT_SPEED, jerk=10)
         track = Track(airframe.state, limits)
         airframe.steer(track)
-        for point in reversed([at_height(pilot.home, pilot.home[2] + 1), *pilot.trail.points[1:]]):
+        for point in reversed([at_height(pilot.home, pilot.home[2] + 1), *self._trail.points[1:]]):
             track.extend(point, limits)
-            while math.dist(airframe.position, point) > 0.3:
+            while math.dist(airframe.position, point) > PILOT_ACCURACY:
                 yield
         yield from pilot.descend(pilot.home)
