@@ -17,7 +17,7 @@ COLUMNS = (
 
 
 def photos_csv(board: Board) -> str:
-    """One row per exposure, in each camera's own order, so that rows pair off with its files."""
+    """One row per exposure, in each camera's own order."""
     photos = sorted(board.exposures, key=lambda photo: (board.drones[photo.drone].index, photo.time))
     positions = np.array([photo.position for photo in photos]).reshape(-1, 3)
     text = io.StringIO()

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.types import Floats, Ints
 
-FINEST_GRID = 1024  # cells along the longest side
+FINEST_GRID = 512  # cells along the longest side
 
 
 def thin(vertices: Floats, faces: Ints, limit: int) -> tuple[Floats, Ints]:
@@ -14,18 +14,10 @@ def thin(vertices: Floats, faces: Ints, limit: int) -> tuple[Floats, Ints]:
     """
     cells = float(FINEST_GRID)
     while len(faces) > limit:
-        cells = min(cells * 0.8, _cells_for(vertices, faces, limit))
         vertices, faces = _merge(vertices, faces, cells)
+        cells *= min(max((limit / max(len(faces), 1)) ** 0.5, 0.5), 0.85)
     used, renumbered = np.unique(faces, return_inverse=True)
     return vertices[used], renumbered.reshape(-1, 3)
-
-
-def _cells_for(vertices: Floats, faces: Ints, limit: int) -> float:
-    """A first guess: the grid on which a thousand typical faces would shrink by the wanted factor."""
-    sample = vertices[faces[:: max(1, len(faces) // 1000)]]
-    typical = float(np.median(np.linalg.norm(sample - np.roll(sample, 1, axis=1), axis=2).min(axis=1)))
-    cell = max(typical, 1e-9) * (len(faces) / limit) ** 0.5
-    return max(float(np.ptp(vertices, axis=0).max()) / cell, 64.0)
 
 
 def _merge(vertices: Floats, faces: Ints, cells: float) -> tuple[Floats, Ints]:

@@ -15,12 +15,13 @@ from gcs.screens.flight.layout import FleetScreen
 from gcs.screens.flight.questions import VOUCHINGS, Vouched, recall_question
 from gcs.screens.flight.status import state_of, status_line
 from gcs.screens.flight.summary import SummaryScreen
+from gcs.screens.map.panes import Pane
 from gcs.screens.session import Session
 from gcs.screens.widgets.help import FLIGHT_SYMBOLS, MAP
 
 FRAME = 0.2  # seconds between pictures
 ECHO = 2.0  # seconds for which the top line repeats an order
-TIDY = 10.0  # seconds
+TIDY = 2.0  # seconds
 
 
 def _tidy_memory() -> None:
@@ -63,16 +64,21 @@ class FlightScreen(FleetScreen):
         self.session, self.now = session, session.flight.now()
         self._echo, self._echo_until = "", 0.0
         self._offered: list[bool] = []
+        self._panes_due: list[Pane] = []
 
     def on_mount(self) -> None:
-        self._ticker = self.set_interval(FRAME, self.tick)
+        self._ticker = self.set_interval(FRAME / 3, self._take_turn)
         gc.freeze()
         self.set_interval(TIDY, _tidy_memory)
 
     def on_unmount(self) -> None:
         gc.unfreeze()
 
-    def tick(self) -> None:
+    def _take_turn(self) -> None:
+        """A picture is drawn in three parts, so that a key never waits for a whole one."""
+        (self._panes_due.pop().redraw if self._panes_due else self._tick)()
+
+    def _tick(self) -> None:
         heard, finished = len(self.board.events), self.session.flight.finished
         news, before, self.now = self.session.catch_up(), self.now, self.session.flight.now()
         if any(event.level == "alarm" for event in self.board.events[heard:]):
@@ -83,9 +89,7 @@ class FlightScreen(FleetScreen):
             self.refresh_bindings()
         if news or self.now != before:
             self.redraw_panels()
-            # In turns, so that a key never waits for a whole picture.
-            self.set_timer(FRAME / 3, self.maps.main.redraw)
-            self.set_timer(FRAME * 2 / 3, self.maps.second.redraw)
+            self._panes_due = [self.maps.second, self.maps.main]
         if finished:
             self._ticker.stop()
             self._finish()

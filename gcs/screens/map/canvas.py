@@ -22,7 +22,7 @@ from planner.types import Bools, Floats, Ints
 BRAILLE = 0x2800
 DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 SHADES = 4  # papers 1 to 4 are the structure, from far to near; 0 is open air
-RESERVED = SHADES + 1
+RESERVED = SHADES + 1  # added to a paper in reserved airspace
 Stroke = tuple[Floats, str]  # shapes, and their ink
 
 
@@ -79,7 +79,7 @@ class Canvas:
         zone = distance[panel] <= reach
         if self._hiding is not None:
             zone &= nearness[tuple(nearest)][panel] > self._hiding[2::4, 1::2]
-        self._paper[zone] = RESERVED
+        self._paper[zone] += RESERVED
         zone &= (self._glyphs == ord(" ")) & (np.indices(self._shape).sum(axis=0) % 3 == 0)
         self._glyphs[zone], self._ink[zone] = ord("╱"), self._number("$reserved-hatch")
 
@@ -168,4 +168,5 @@ def _trace(segments: Floats, width: int, height: int) -> tuple[Floats, Ints]:
 @lru_cache(maxsize=4)
 def _papers(background: str, far: str, near: str, reserved: str) -> list[str]:
     shades = (Color.parse(far).blend(Color.parse(near), i / (SHADES - 1)).hex for i in range(SHADES))
-    return [background, *shades, reserved]
+    papers = [background, *shades]
+    return papers + [(Color.parse(paper) + Color.parse(reserved)).hex for paper in papers]

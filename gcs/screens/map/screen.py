@@ -33,8 +33,8 @@ class MapScreen(Page):
         self.scene, self.maps = scene, Maps(scene, structure)
 
     def redraw(self) -> None:
-        self.maps.redraw()
         self.redraw_panels()
+        self.maps.redraw()
 
     @property
     def fleet_room(self) -> int:

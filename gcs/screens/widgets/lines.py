@@ -1,12 +1,16 @@
 """Panels of a few lines that change often. Text goes in as `Content`, so it is never read as markup."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
+from rich.segment import Segment
+from rich.style import Style
 from textual.content import Content
 from textual.geometry import Size
 from textual.strip import Strip
-from textual.visual import Visual
 from textual.widget import Widget
 
 from gcs.report.phrases import printable
@@ -99,6 +103,7 @@ class Lines(Widget):
         self._source, self._fill = source, fill
         self._lines: Sequence[Content] = ()
         self._strips: dict[int, Strip] = {}
+        self._looks: dict[str, Style] = {}
 
     def redraw(self) -> None:
         before, self._lines = self._lines, self._source(self.size if self.size.width else self.app.size)
@@ -118,11 +123,22 @@ class Lines(Widget):
 
     def notify_style_update(self) -> None:
         super().notify_style_update()
-        self._strips = {}
+        self._strips, self._looks = {}, {}
 
     def render_line(self, y: int) -> Strip:
         if y not in self._strips:
             line = self._lines[y] if y < len(self._lines) else Content()
-            line = line.truncate(self.size.width, ellipsis=True, pad=True)
-            self._strips[y] = Visual.to_strips(self, line, self.size.width, 1, self.visual_style)[0]
+            self._strips[y] = self._strip(line.truncate(self.size.width, ellipsis=True, pad=True))
         return self._strips[y]
+
+    def _strip(self, line: Content) -> Strip:
+        """Textual's own rendering also prepares links and selections, and takes several times as long."""
+        cuts = sorted({0, len(line), *(cut for span in line.spans for cut in span[:2])})
+        styles = dict.fromkeys(cuts, "")
+        for start, end, style in line.spans:
+            for cut in cuts[bisect_left(cuts, start) : bisect_left(cuts, end)]:
+                styles[cut] += f" {style}"
+        for words in set(styles.values()) - self._looks.keys():
+            colours = re.sub(r"\$([\w-]+)", lambda name: self.app.theme_variables[name[1]], words)
+            self._looks[words] = self.rich_style + Style.parse(colours)
+        return Strip([Segment(line.plain[a:b], self._looks[styles[a]]) for a, b in pairwise(cuts)])

@@ -29,7 +29,6 @@ async def test_a_flight_that_loses_a_link_ends_in_a_complete_report(tmp_path, mo
             await until(pilot, "✓ READY", seconds=120)
             await pilot.press("l", "y")
             await until(pilot, "LINK LOST", seconds=120)
-            await until(pilot, "alpha takes", seconds=300)
             await until(pilot, "✓ COMPLETE", seconds=300)
             await pilot.press("o")
             await until(pilot, lambda: opened)
@@ -40,6 +39,7 @@ async def test_a_flight_that_loses_a_link_ends_in_a_complete_report(tmp_path, mo
 
     folder = tmp_path / "covey-out" / "shed"
     assert (code, opened) == (0, [(folder / "report.html").as_uri()])
+    assert app.session.board.takeover.gains.keys() == {"alpha"}
     report = (folder / "report.html").read_text(encoding="utf-8")
     assert "Every planned photo taken" in report and "Link to bravo lost" in report
     with (folder / "photos.csv").open(encoding="utf-8", newline="") as file:
