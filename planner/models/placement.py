@@ -69,7 +69,8 @@ def model_size_fault(
 def turned(points: Floats, heading: float) -> Floats:
     """(n, 3), clockwise from above by `heading` degrees."""
     cos, sin = math.cos(math.radians(heading)), math.sin(math.radians(heading))
-    return points @ np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    turn: Floats = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    return points @ turn
 
 
 def _unit(raw: RawModel, model: Model) -> float:

@@ -16,7 +16,7 @@ from planner.paper.assignment import Assignment, Judge, Orders
 from planner.paper.cluster_graph import ClusterGraph
 from planner.paper.incumbent import guess_orders
 from planner.paper.programme import Answer, solve_assignment
-from planner.paper.tours import Tours
+from planner.paper.tours import Tours, lkh_seconds
 from planner.reserve.charge import visiting_orders
 from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
@@ -83,7 +83,9 @@ def _solve(
 ) -> Routes:
     tours, started = Tours(seed), time.monotonic()
     lengths = graph.lengths(graph.first_paths(tours, seed, allowance.share(0.4)))
-    before_final_paths = allowance.keeping(1.3 * (time.monotonic() - started))
+    guessed = sum(lkh_seconds(len(cluster.viewpoints)) for cluster in graph.clusters)
+    for_final_paths = max(guessed, 1.5 * (time.monotonic() - started))
+    before_final_paths = allowance.keeping(min(for_final_paths, 0.8 * allowance.seconds_left))
     delays = np.array(
         [agent.ready_at * pace.timed for agent, pace in zip(graph.agents, graph.paces, strict=True)]
     )

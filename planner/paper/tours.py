@@ -52,7 +52,7 @@ class Tours:
         ordered = costs[np.ix_(nodes, nodes)]
         if len(middle) < 2 or not ordered.any():
             order = list(range(len(middle)))
-        elif self._lkh is None or allowance.is_over or allowance.seconds_left < _lkh_seconds(len(costs)):
+        elif self._lkh is None or allowance.is_over or allowance.seconds_left < lkh_seconds(len(costs)):
             self._searched += 1
             order = _own_search(ordered, self._seed)
         else:
@@ -60,7 +60,7 @@ class Tours:
         return np.array([first, *middle[order], last], np.int64)
 
 
-def _lkh_seconds(points: int) -> float:
+def lkh_seconds(points: int) -> float:
     """A generous guess at one run, which cannot be stopped once it has begun."""
     return (points / 180) ** 3
 
