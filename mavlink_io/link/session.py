@@ -142,8 +142,7 @@ class Session:
         )
         if not answered:
             raise LinkError(f"{self.drone.name} did not list its stored items")
-        if latest["MISSION_COUNT"].count:
-            self._abandon(kind)
+        self._abandon(kind)  # even after an empty list
         return int(latest["MISSION_COUNT"].count)
 
     def read_parameter(self, name: str, whole: bool = False) -> int | float | None:

@@ -12,7 +12,7 @@ from mavlink_io.items import Command, Item
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.sdk import MISSION, RALLY
 from mavlink_io.preflight.checks import run_preflight
-from mavlink_io.reports import Status
+from mavlink_io.reports import Notice, Status
 from mavlink_io.stops import home_item
 from tests.support.missions import box_mission
 from tests.support.truth import read_tracks
@@ -70,6 +70,7 @@ def test_a_sortie_takes_still_aimed_photos_on_its_legs_and_on_time(kind, tmp_pat
         preflight = run_preflight(flight.link, plan_of(mission, sortie), airspace_of(mission))
         assert [check for check in preflight.checks if check.state != "pass"] == []
         flight.start(sortie)
+        assert not [notice for notice in flight.of(Notice) if "Busy" in notice.text]
         last = flight.landed()
         with pytest.raises(RefusedError, match="has not flown"):
             flight.vehicle.launch()
@@ -255,6 +256,7 @@ def test_a_rally_point_blocks_the_launch(kind, tmp_path):
     mission = box_mission(1, autopilot="px4")
     home = home_item(mission, "alpha")
     with rig(mission, tmp_path, kind[1]) as flight:
+        flight.sleep(4)  # it takes no upload just after booting
         channel = flight.vehicle.channel
         for message in (
             mavlink.MAVLink_mission_count_message(1, 1, 1, RALLY),
