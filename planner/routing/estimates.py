@@ -22,12 +22,16 @@ _SAMPLES = 200  # stops by which drones are compared
 
 
 class Estimates:
-    """Stop i is viewpoint `stops[i]`. Legs cost what they do to the first agent; the others scale that."""
+    """Stop i is viewpoint `stops[i]`, with yaw and pitch `angles[i]`.
+
+    Legs cost what they do to the first agent, and the others scale that.
+    """
 
     def __init__(
-        self, sky: Sky, stops: Ints, yaws: Floats, agents: Sequence[Agent], paces: Sequence[Pace]
+        self, sky: Sky, stops: Ints, angles: Floats, agents: Sequence[Agent], paces: Sequence[Pace]
     ) -> None:
-        self._sky, self._stops, self._yaws, self._pace = sky, stops, yaws, paces[0]
+        self._sky, self._stops, self._pace = sky, stops, paces[0]
+        self._yaws, self._pitches = angles.T
         ends = [end for agent in agents for end in (agent.start or sky.gate(agent), sky.gate(agent))]
         self._points = np.vstack([sky.roadmap.positions[stops], ends])
         self._scaled = self._points * self._pace.per_metre
@@ -57,6 +61,11 @@ class Estimates:
         turns = np.abs((self._yaws[near] - self._yaws[rows, None] + 180) % 360 - 180)
         return pace.estimate(self._offsets(near, rows), self._near_detours[rows], turns)
 
+    def _near_tallies(self) -> Ints:
+        """What needs mission items on each near leg. A corner takes one too, so it counts as a tilt."""
+        turned, tilted = (angles[self._near] != angles[:, None] for angles in (self._yaws, self._pitches))
+        return np.stack([turned, tilted.astype(np.int64) + (self._near_detours > 0)], axis=2)
+
     def _legs(self, agents: Sequence[Agent]) -> Legs:
         count = len(self._stops)
         hub, rows = self._stop_hubs()
@@ -82,9 +91,10 @@ class Estimates:
         order = np.argsort(known_cost, axis=1, kind="stable")
         known, known_cost = np.take_along_axis(known, order, 1), np.take_along_axis(known_cost, order, 1)
         known[~np.isfinite(known_cost)] = -1
-        return Legs(
-            self._scaled, known, known_cost, Detours(hub, np.array(rows, np.float32), self._pace.ramp)
-        )
+        tallies = np.ones((*known.shape, 2), np.int64)
+        tallies[:count] = np.take_along_axis(self._near_tallies(), order[:count, :, None], 1)
+        detours = Detours(hub, np.array(rows, np.float32), self._pace.ramp)
+        return Legs(self._scaled, known, known_cost, detours, tallies)
 
     def _stop_hubs(self) -> tuple[Ints, list[Floats]]:
         """Each new hub is the stop that is farthest from those so far."""

@@ -1,4 +1,8 @@
-"""The `fast` method: search on estimates, follow the result exactly, correct the estimates, search on."""
+"""The `fast` method: search on estimates, follow the result exactly, correct the estimates, search on.
+
+A first search has one route per drone, and only reckons with the sorties that it will be cut into. That
+settles how many each drone flies. A second search has one route per sortie, with its own charge and items.
+"""
 
 import time
 from collections.abc import Sequence
@@ -7,20 +11,20 @@ from dataclasses import replace
 import numpy as np
 
 from planner.routing.estimates import Estimates
-from planner.routing.follower import Follower, sortie_cost
-from planner.routing.pace import Pace
+from planner.routing.follower import Follower
 from planner.routing.problem import Agent, Budget, Routes
-from planner.search.cooling import MEETINGS, TOUR_SHARE
+from planner.routing.roster import Roster
+from planner.search.cooling import TOUR_SHARE
 from planner.search.limit import Limit
 from planner.search.search import Search
-from planner.search.task import Orders, Vehicle
-from planner.sortie import Sortie
+from planner.search.task import Legs, Orders, Vehicle
 from planner.types import Progress
 
-# By the least trials per stop that pay for them: shares of the budget at which routes are followed exactly.
-_STAGES = {150: (TOUR_SHARE, *MEETINGS, 1.0), 20: (MEETINGS[0], 1.0)}
+_BRIEF, _AMPLE = 20, 150  # trials per stop that pay for following the routes a few times, and more often
+_STAGES, _FEW_STAGES = (0.7, 0.85, 0.95, 1.0), (0.8, 1.0)  # shares of the second search
+_REPAIRS = 3
 _FEW_STOPS = 200  # following fewer takes about as long
-_SPARE_STOPS = 1  # kept free in each upload, since a new order needs other items
+_FIRST_SHARE = 0.35  # of the budget, for the first search, when drones fly several sorties
 
 
 def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes:
@@ -30,19 +34,15 @@ def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes
     if not agents or not follower.open:
         return seeded
     progress("Searching for routes")
-    solver = _Solver(follower, agents, budget, started, progress)
-    solver.search.start(solver.orders_of(seeded) if follower.problem.seed_orders else None)
-    best = seeded
-    per_stop = solver.limit.likely_trials / max(len(follower.open), _FEW_STOPS)
-    for stage in next((stages for least, stages in _STAGES.items() if per_stop >= least), (1.0,)):
-        routes = solver.follow(solver.search.run(stage))
-        best = min(best, routes, key=follower.badness)
-        if budget.interrupted():
-            best = replace(best, notes=("The search was interrupted: these are its best routes so far.",))
-            break
-        if stage < 1:
-            solver.correct(routes)
-    return _use_leftover_charge(follower, agents, best)
+    paces = [follower.paces[agent.drone.name] for agent in agents]
+    views = [follower.viewpoints[index] for index in follower.open]
+    angles = np.array([(view.yaw, view.pitch) for view in views], float)
+    estimates = Estimates(follower.sky, np.array(follower.open), angles, agents, paces)
+    limit = _limit(budget, len(follower.open), time.perf_counter() - started)
+    best = _Solver(follower, agents, estimates, limit, budget.seed, progress).improve(seeded)
+    if budget.interrupted():
+        return replace(best, notes=("The search was interrupted: these are its best routes so far.",))
+    return best
 
 
 def _limit(budget: Budget, stops: int, spent: float) -> Limit:
@@ -57,78 +57,99 @@ def _limit(budget: Budget, stops: int, spent: float) -> Limit:
 
 class _Solver:
     def __init__(
-        self, follower: Follower, agents: Sequence[Agent], budget: Budget, started: float, progress: Progress
+        self,
+        follower: Follower,
+        agents: Sequence[Agent],
+        estimates: Estimates,
+        limit: Limit,
+        seed: int,
+        progress: Progress,
     ) -> None:
-        self._follower, self._agents = follower, agents
-        self._paces = [follower.paces[agent.drone.name] for agent in agents]
-        yaws = np.array([follower.viewpoints[index].yaw for index in follower.open], float)
-        estimates = Estimates(follower.sky, np.array(follower.open), yaws, agents, self._paces)
-        self._vehicles = estimates.vehicles
-        self._stop_of = {index: stop for stop, index in enumerate(follower.open)}
-        balance = follower.problem.objective == "longest"
-        self.limit = _limit(budget, len(follower.open), time.perf_counter() - started)
-        self.search = Search(
-            estimates.legs, self._vehicles, self.limit, balance=balance, seed=budget.seed, progress=progress
+        self._follower, self._agents, self._estimates = follower, agents, estimates
+        self._limit, self._seed, self._progress = limit, seed, progress
+        self._effort = limit.likely_trials / max(len(follower.open), _FEW_STOPS)
+        self._found: list[Routes] = []
+
+    def improve(self, seeded: Routes) -> Routes:
+        self._found = [seeded]
+        self._search_twice(self._roster(seeded) if self._follower.problem.seed_orders else None)
+        return self._use_leftover_charge(min(self._found, key=self._follower.badness))
+
+    def _search_twice(self, seed: Roster | None) -> None:
+        legs, vehicles = self._estimates.legs, self._estimates.vehicles
+        first = self._search(legs, vehicles, 0.0, 1.0)
+        first.start(None if seed is None else seed.per_agent())
+        roster = self._follow(first.run(1.0 if self._effort < _BRIEF else TOUR_SHARE))
+        if self._effort < _BRIEF or self._limit.interrupted():
+            return
+        if not roster.has_several_sorties:
+            self._search_sorties(roster, roster, TOUR_SHARE)
+            return
+        vehicles = roster.refit(vehicles, first.foresee(roster.per_agent()).legs)
+        first = self._search(legs, vehicles, TOUR_SHARE, _FIRST_SHARE)
+        first.start(roster.per_agent())
+        roster = self._follow(first.run())
+        if not self._limit.interrupted():
+            foreseen = first.foresee(roster.per_agent()).finishes
+            self._search_sorties(roster.without_spills(vehicles, foreseen), roster, _FIRST_SHARE)
+
+    def _search_sorties(self, hoped: Roster, safe: Roster, begin: float) -> None:
+        """If not everything fits the `hoped` sorties, falls back on the `safe` ones."""
+        roster, search = hoped, self._resume(hoped, begin)
+        for stage in _STAGES if self._effort >= _AMPLE else _FEW_STAGES:
+            roster = roster.with_orders(search.run(stage))
+            self._found.append(roster.routes)
+            if self._limit.interrupted():
+                return
+            if roster.stops < safe.stops and hoped is not safe and stage < 1:
+                self._search_sorties(safe, safe, begin + stage * (1 - begin))
+                return
+            self._equip(search, roster)
+        for _ in range(_REPAIRS):
+            if roster.fits:
+                return
+            roster = roster.with_orders(search.settle())
+            self._found.append(roster.routes)
+            self._equip(search, roster)
+
+    def _resume(self, roster: Roster, begin: float) -> Search:
+        vehicles = [self._estimates.vehicles[slot.agent] for slot in roster.slots]
+        search = self._search(
+            self._estimates.legs.between(len(self._follower.open), roster.terminals), vehicles, begin, 1.0
         )
+        search.start_from(roster.orders)
+        self._equip(search, roster)
+        return search
 
-    def follow(self, orders: Orders) -> Routes:
-        named = zip(self._agents, orders, strict=True)
-        return self._follower.follow(
-            {a.drone.name: [self._follower.open[s] for s in order] for a, order in named}
+    def _equip(self, search: Search, roster: Roster) -> None:
+        search.equip(roster.vehicles(self._estimates.vehicles, search.foresee(roster.orders)))
+
+    def _search(self, legs: Legs, vehicles: Sequence[Vehicle], begin: float, end: float) -> Search:
+        def show(used: float) -> None:
+            self._progress(f"Searching for routes: {begin + used * (end - begin):.0%}")
+
+        balance = self._follower.problem.objective == "longest"
+        limit = self._limit.portion(begin, end)
+        return Search(legs, vehicles, limit, balance=balance, seed=self._seed, show=show)
+
+    def _follow(self, orders: Orders) -> Roster:
+        follower, named = self._follower, zip(self._agents, orders, strict=True)
+        routes = follower.follow(
+            {agent.drone.name: [follower.open[s] for s in order] for agent, order in named}
         )
+        self._found.append(routes)
+        return self._roster(routes)
 
-    def orders_of(self, routes: Routes) -> Orders:
-        return [[self._stop_of[index] for index in _order(agent, routes)] for agent in self._agents]
+    def _roster(self, routes: Routes) -> Roster:
+        return Roster.of(self._follower, self._agents, routes)
 
-    def correct(self, routes: Routes) -> None:
-        """Make the vehicles cost, on these routes, what the sorties really do."""
-        orders = self.orders_of(routes)
-        legs, _ = self.search.foresee(orders)
-        vehicles = [
-            self._refit(vehicle, pace, _own(agent, routes), length)
-            for vehicle, pace, agent, length in zip(
-                self._vehicles, self._paces, self._agents, legs, strict=True
-            )
-        ]
-        self.search.equip(vehicles)
-        _, finishes = self.search.foresee(orders)
-        # What is left is a sortie or a swap that the search does not foresee. It may go away, so half counts.
-        late = [self._follower.finish(agent, routes) for agent in self._agents] - finishes
-        corrected = [
-            replace(each, delay=each.delay + lag / 2) for each, lag in zip(vehicles, late, strict=True)
-        ]
-        self._vehicles = vehicles
-        self.search.equip(corrected)
-
-    def _refit(self, vehicle: Vehicle, pace: Pace, sorties: list[Sortie], legs: float) -> Vehicle:
-        stops = sum(len(sortie.viewpoints) for sortie in sorties)
-        if stops == 0:
-            return vehicle
-        flown = sum(sortie_cost(self._follower.mission, sortie) for sortie in sorties)
-        foreseen = vehicle.scale * legs + vehicle.service * stops + vehicle.trip * (len(sorties) - 1)
-        items = sum(self._items(pace, sortie) for sortie in sorties)
-        per_sortie = max(pace.free_items * stops / items - _SPARE_STOPS, 1)
-        return replace(vehicle, fixed=flown - foreseen, stops_per_sortie=per_sortie)
-
-    def _items(self, pace: Pace, sortie: Sortie) -> int:
-        views = [self._follower.viewpoints[index] for index in sortie.viewpoints]
-        corners = len(sortie.waypoints) - len(views) - (3 if sortie.airborne else 4)
-        return corners * pace.model.corner_items + sum(map(pace.photo_items, [None, *views], views))
-
-
-def _own(agent: Agent, routes: Routes) -> list[Sortie]:
-    return [sortie for sortie in routes.sorties if sortie.drone == agent.drone.name]
-
-
-def _order(agent: Agent, routes: Routes) -> list[int]:
-    return [index for sortie in _own(agent, routes) for index in sortie.viewpoints]
-
-
-def _use_leftover_charge(follower: Follower, agents: Sequence[Agent], routes: Routes) -> Routes:
-    """Offer what is unserved to each agent in turn: the estimates may have been too careful."""
-    for agent in agents:
-        if routes.unserved:
-            orders = {each.drone.name: _order(each, routes) for each in agents}
-            orders[agent.drone.name] += routes.unserved
-            routes = min(routes, replace(follower.follow(orders), notes=routes.notes), key=follower.badness)
-    return routes
+    def _use_leftover_charge(self, routes: Routes) -> Routes:
+        """Offer what is unserved to each agent in turn: the estimates may have been too careful."""
+        for agent in self._agents:
+            if routes.unserved and not self._limit.interrupted():
+                orders: dict[str, list[int]] = {each.drone.name: [] for each in self._agents}
+                for sortie in routes.sorties:
+                    orders[sortie.drone] += sortie.viewpoints
+                orders[agent.drone.name] += routes.unserved
+                routes = min(routes, self._follower.follow(orders), key=self._follower.badness)
+        return routes

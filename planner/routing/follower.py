@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from planner.mission import Mission
+from planner.routing.cutting import Piece
 from planner.routing.itinerary import Itinerary
 from planner.routing.pace import Pace
 from planner.routing.problem import Agent, Problem, Routes
 from planner.routing.sky import Sky
 from planner.sortie import Sortie
 from planner.survey import Viewpoint
+from planner.types import Floats
 
 
 def sortie_cost(mission: Mission, sortie: Sortie) -> float:
@@ -31,6 +33,12 @@ class Follower:
 
     def follow(self, orders: Mapping[str, Sequence[int]]) -> Routes:
         """Viewpoints that are blocked, not to do, or already in an earlier order are passed over."""
+        return self.follow_cuts(orders, {})[0]
+
+    def follow_cuts(
+        self, orders: Mapping[str, Sequence[int]], cuts: Mapping[str, list[Piece]]
+    ) -> tuple[Routes, dict[str, list[Floats]]]:
+        """Keeps an agent's given sorties if they fit. Also returns the charge and items that each needs."""
         left, itineraries = set(self.open), []
         for agent in self.agents:
             order = [
@@ -39,12 +47,22 @@ class Follower:
             left.difference_update(order)
             if order or agent.start is not None:
                 itineraries.append(
-                    Itinerary(self.sky, self.viewpoints, agent, self.paces[agent.drone.name], order)
+                    Itinerary(
+                        self.sky,
+                        self.viewpoints,
+                        agent,
+                        self.paces[agent.drone.name],
+                        order,
+                        cuts.get(agent.drone.name),
+                    )
                 )
         while unfinished := [itinerary for itinerary in itineraries if itinerary.wanted]:
             ways = self.sky.ways(pair for itinerary in unfinished for pair in itinerary.wanted)
             for itinerary in unfinished:
                 itinerary.advance(ways)
+        return self._routes(itineraries), {each.agent.drone.name: each.proposed_needs for each in itineraries}
+
+    def _routes(self, itineraries: Sequence[Itinerary]) -> Routes:
         sorties = [sortie for each in itineraries for sortie in each.sorties(self.mission.planning.swap_time)]
         served = {index for sortie in sorties for index in sortie.viewpoints}
         free = set(self.open) if self.agents or not self.problem.agents else set()

@@ -27,7 +27,13 @@ class Itinerary:
     """Give `advance` the ways in `wanted` until it wants no more."""
 
     def __init__(
-        self, sky: Sky, viewpoints: Sequence[Viewpoint], agent: Agent, pace: Pace, order: Sequence[int]
+        self,
+        sky: Sky,
+        viewpoints: Sequence[Viewpoint],
+        agent: Agent,
+        pace: Pace,
+        order: Sequence[int],
+        proposed: list[Piece] | None = None,
     ) -> None:
         self.agent, self.stranded = agent, False
         self.wanted: list[Segment] = []
@@ -38,6 +44,9 @@ class Itinerary:
         self._pieces: list[Piece] | None = None
         self._hopeful = False  # estimates err on the low side
         self._set_order(list(order))
+        self.proposed_needs: list[Floats] = []
+        self._pieces = self._proposed = proposed
+        self.wanted += self._unknown_ways(proposed or [], 0)
 
     def advance(self, ways: Mapping[Segment, Way | None]) -> None:
         self._ways |= {pair: ways[pair] for pair in self.wanted}
@@ -81,6 +90,8 @@ class Itinerary:
 
     def _settle(self) -> None:
         ledger, stops = self._ledger(), len(self._order)
+        if self._pieces is not None and self._pieces is self._proposed:
+            self.proposed_needs = [ledger.needs(piece) for piece in self._pieces]
         if self._pieces is not None and _taken(self._pieces) == stops and ledger.allows(self._pieces):
             return
         self._pieces = cut(ledger)

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from planner.search.kernels import annealing, starts
 from planner.search.kernels import state as layout
-from planner.search.task import Legs, Orders, Vehicle
-from planner.types import Floats, Ints
+from planner.search.task import Forecast, Legs, Orders, Vehicle
+from planner.types import Ints
 
-_TYPICAL = 10_000.0  # whole units in a usual leg: fine enough that rounding decides nothing
-_FORFEIT = 1e4 * _TYPICAL
-_OUT_OF_REACH = 100 * _FORFEIT
+_OUT_OF_REACH = layout.FORFEIT
+_MOST_SPREAD = 2000  # usual legs across the whole job, so that sums of costs cannot overflow
 
 
 @dataclass(frozen=True)
@@ -34,14 +33,21 @@ class Ground:
         stops = len(legs.positions) - 2 * vehicles
         usual = legs.known_cost[:stops, 1:3]
         usual = usual[np.isfinite(usual) & (usual > 0)]
-        unit = _TYPICAL / float(np.float32(np.median(usual))) if len(usual) else _TYPICAL
+        spread = max(
+            np.ptp(legs.positions, axis=0).max(), legs.known_cost.max(initial=0, where=legs.known >= 0)
+        )
+        typical = max(np.median(usual) if len(usual) else spread, spread / _MOST_SPREAD)
+        unit = layout.TYPICAL / (float(np.float32(typical)) or 1.0)
         nodes = np.r_[: len(legs.positions), stops + 1, stops + 1]
         places = np.zeros(len(nodes), layout.PLACE)
         places["position"] = legs.positions[nodes] * unit
         places["near"] = places["known"] = layout.NONE
         known, width = legs.known[nodes], legs.known.shape[1]
         places["known"][:, :width] = known
-        places["known_cost"][:, :width] = np.where(known < 0, 0, legs.known_cost[nodes] * unit)
+        costs = np.where(known < 0, 0, legs.known_cost[nodes] * unit).astype(np.int64) << layout.COST_SHIFT
+        if legs.tallies is not None:
+            costs += legs.tallies[nodes] @ (1 << layout.TALLY_BITS, 1)
+        places["known_cost"][:, :width] = costs
         places["reach"] = places["known_cost"].max(axis=1)
         if legs.detours is None:
             return cls(stops, unit, 0.0, True, places, np.zeros((1, 1), np.float32))
@@ -62,13 +68,13 @@ class Chain:
             slots=np.zeros(nodes, layout.SLOT),
             routes=np.zeros(len(vehicles) + 1, layout.ROUTE),
             work=np.zeros(1, layout.WORK),
-            memo=np.zeros(1 if ground.open_space else nodes * layout.MEMO, np.int64),
+            memo=np.zeros((1 if ground.open_space else nodes * layout.MEMO, 2), np.int64),
             places=ground.places,
             detour=ground.detour,
         )
         work = self._work = self._state.work[0]
         work["stops"], work["base"], work["open_space"] = ground.stops, ground.base, ground.open_space
-        work["balance"], work["forfeit"], work["typical"] = balance, _FORFEIT, _TYPICAL
+        work["balance"] = balance
         work["random"] = int(np.random.SeedSequence([abs(part) for part in seed]).generate_state(1)[0])
         self._state.routes[-1]["spares"] = -1  # marks the pool
         self.equip(vehicles)
@@ -128,14 +134,16 @@ class Chain:
         bounds = np.cumsum([0, *map(len, orders), left.sum()], dtype=np.int64)
         self._load(np.r_[served, np.flatnonzero(left)], bounds, unsettled)
 
-    def loaded(self) -> tuple[Floats, Floats]:
-        """Straight after `load`: the cost of each vehicle's legs, and when it finishes."""
+    def loaded(self) -> Forecast:
+        """Valid straight after `load`."""
         routes = self._state.routes[:-1]
-        return routes["length"] / self._ground.unit, routes["finish"] / self._ground.unit
+        legs, tallies = np.divmod(routes["length"], 1 << layout.COST_SHIFT)
+        turns, tilts = np.divmod(tallies, 1 << layout.TALLY_BITS)
+        return Forecast(legs / self._ground.unit, turns, tilts, routes["finish"] / self._ground.unit)
 
     def anneal(self, trials: int, temperature: float, softness: float) -> None:
         """`temperature` and `softness` count usual legs."""
-        annealing.anneal(self._state, trials, temperature * _TYPICAL, softness * _TYPICAL)
+        annealing.anneal(self._state, trials, temperature * layout.TYPICAL, softness * layout.TYPICAL)
 
     def best(self) -> Orders:
         stops, bounds = self._read()

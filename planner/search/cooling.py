@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 TOUR_SHARE = 0.08  # of the limit, for the one tour that the routes are cut from
+TOURING = (0.1, 1.0)  # the temperature and the softness meanwhile
 MEETINGS = (0.8, 0.9)  # shares of the limit at which both chains go on from the better one
 
-_TOUR = (0.1, 1.0)
 _HOT, _WARM, _COLD = 3.0, 0.8, 0.03
 _SOFT, _HARD = 25.0, 0.2
 _ENOUGH = 2000  # trials per stop, beyond which heating up again pays more than cooling more slowly
@@ -28,8 +28,7 @@ class Cooling:
 
     def at(self, used: float) -> tuple[float, float]:
         """The temperature and the softness."""
-        if used < TOUR_SHARE:
-            return _TOUR
+        used = max(used, TOUR_SHARE)
         depth = (used - TOUR_SHARE) / (1 - TOUR_SHARE)
         if self.cycles > 1 and used < MEETINGS[0]:
             depth = (used - TOUR_SHARE) / (MEETINGS[0] - TOUR_SHARE) * self.cycles % 1

@@ -26,6 +26,12 @@ class Limit:
         by_time = math.inf if self.seconds is None else self.seconds * _USUAL_RATE
         return by_time if self.trials is None else min(by_time, self.trials)
 
+    def portion(self, begin: float, end: float) -> "Limit":
+        """From now until the share `end` is used, given that the share `begin` is."""
+        seconds = None if self.seconds is None else self.started + end * self.seconds - time.perf_counter()
+        trials = None if self.trials is None else round((end - begin) * self.trials)
+        return Limit(seconds, trials, self.interrupted)
+
     def used(self, trials: int) -> float:
         """The share of the limit that is gone once a chain has made this many trials."""
         spent = ((trials, self.trials), (time.perf_counter() - self.started, self.seconds))

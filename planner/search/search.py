@@ -5,22 +5,22 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from planner.search.chain import Chain, Ground
-from planner.search.cooling import MEETINGS, TOUR_SHARE, Cooling
+from planner.search.cooling import MEETINGS, TOUR_SHARE, TOURING, Cooling
 from planner.search.limit import Limit
-from planner.search.task import Legs, Orders, Vehicle
-from planner.types import Floats, Progress, quiet
+from planner.search.task import Forecast, Legs, Orders, Vehicle
 
 _CHAINS = 2  # whatever the machine has, so that a seed gives the same answer everywhere
 _BRIEF = 5000  # trials; below that a second thread would cost more than it brings
 _SLICE = 2048  # trials between looks at the clock, at most
 _SLICE_WORK = 3_000_000  # and trials times stops, since long routes make trials slow
 _SLICES = 32  # steps in which the temperature falls, at least
+_SETTLING = 2000  # trials
 _ROTATIONS, _BRIEF_ROTATIONS = 16, 4
 _LEAST_TOUR = 0.5  # trials per stop that the tour gets however little time is left: it repays them at once
 
 
 class Search:
-    """Call `start`, then `run` once or in stages."""
+    """Call `start` or `start_from`, then `run` once or in stages."""
 
     def __init__(
         self,
@@ -30,9 +30,9 @@ class Search:
         *,
         balance: bool = True,
         seed: int = 0,
-        progress: Progress = quiet,
+        show: Callable[[float], None] = lambda _: None,
     ) -> None:
-        """With `balance` the latest finish is lowered; without, the sum."""
+        """With `balance` the latest finish is lowered; without, the sum. `show` gets the share used."""
         ground = Ground.of(legs, len(vehicles))
         self._brief = limit.likely_trials < _BRIEF
         indices = range(1 if self._brief else _CHAINS)
@@ -40,7 +40,7 @@ class Search:
         self._chains[0].choose_near()
         self._coolings = [Cooling.of_chain(index, limit.likely_trials / ground.stops) for index in indices]
         self._trials = [0 for _ in indices]
-        self._stops, self._limit, self._progress = ground.stops, limit, progress
+        self._stops, self._limit, self._show = ground.stops, limit, show
         self._slice = 1 + int(min(_SLICE, _SLICE_WORK / ground.stops, limit.likely_trials / _SLICES))
         self._stopped = False
         self._shown = 0
@@ -55,15 +55,25 @@ class Search:
             if chain.score > own_score:
                 chain.load(own)
 
+    def start_from(self, orders: Orders) -> None:
+        for chain in self._chains:
+            chain.load(orders, unsettled=True)
+
     def run(self, until: float = 1.0) -> Orders:
         """Search until this share of the limit is used, and return the best routes."""
         used = self._limit.used(min(self._trials))
         for goal in [*(meeting for meeting in MEETINGS if used < meeting < until), until]:
-            self._on_each(partial(self._advance, goal))
+            self._on_each(partial(self._cool, goal))
             best = min(self._chains, key=lambda chain: chain.score).best()
             for chain in self._chains if goal >= MEETINGS[0] else ():
                 chain.load(best)
         return best
+
+    def settle(self) -> Orders:
+        """After the limit: a few cold trials, enough to bring overloaded routes back within theirs."""
+        chain = self._chains[0]
+        chain.anneal(_SETTLING, *self._coolings[0].at(1.0))
+        return chain.best()
 
     def equip(self, vehicles: Sequence[Vehicle]) -> None:
         """Go on with vehicles that cost otherwise."""
@@ -71,8 +81,7 @@ class Search:
             chain.equip(vehicles)
             chain.load(chain.best())
 
-    def foresee(self, orders: Orders) -> tuple[Floats, Floats]:
-        """What these routes' legs cost, and when each vehicle would finish."""
+    def foresee(self, orders: Orders) -> Forecast:
         chain = self._chains[0]
         own = chain.best()
         chain.load(orders)
@@ -84,17 +93,20 @@ class Search:
         chain = self._chains[index]
         chain.start_tour(index * self._stops // _CHAINS)
         for _ in range(1 + int(_LEAST_TOUR * self._stops) // self._slice):
-            chain.anneal(self._slice, *self._coolings[index].at(0.0))
+            chain.anneal(self._slice, *TOURING)
             if index == 0:
                 self._look_around(0.0)
             if self._stopped:
                 break
-        self._advance(TOUR_SHARE, index)
+        self._advance(index, TOUR_SHARE, lambda _: TOURING)
         chain.split_tour(_BRIEF_ROTATIONS if self._brief else _ROTATIONS)
 
-    def _advance(self, goal: float, index: int) -> None:
+    def _cool(self, goal: float, index: int) -> None:
+        self._advance(index, goal, self._coolings[index].at)
+
+    def _advance(self, index: int, goal: float, climate: Callable[[float], tuple[float, float]]) -> None:
         while not self._stopped and (used := self._limit.used(self._trials[index])) < goal:
-            self._chains[index].anneal(self._slice, *self._coolings[index].at(used))
+            self._chains[index].anneal(self._slice, *climate(used))
             self._trials[index] += self._slice
             if index == 0:
                 self._look_around(used)
@@ -104,7 +116,7 @@ class Search:
             self._stopped = True
         if int(used * 10) > self._shown:
             self._shown = int(used * 10)
-            self._progress(f"Searching for routes: {10 * self._shown} %")
+            self._show(self._shown / 10)
 
     def _on_each(self, work: Callable[[int], None]) -> None:
         """The first chain runs on the calling thread, so callbacks and Ctrl-C stay there."""

@@ -1,7 +1,8 @@
 """What the search is asked: stops, the cost of legs between them, and vehicles."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,10 @@ class Vehicle:
     stops_per_sortie: float = math.inf
     trip: float = 0.0  # flight added by each further sortie
     swap: float = 0.0  # delay added by each further battery
+    room: float = math.inf  # for what its stops, turns and tilts take up in all
+    per_stop: float = 0.0
+    per_turn: float = 0.0
+    per_tilt: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -46,3 +51,23 @@ class Legs:
     known: Ints  # (nodes, k): stops near each node, cheapest first, padded with -1
     known_cost: Floats  # (nodes, k)
     detours: Detours | None = None  # None in open space, where every leg is a straight line
+    tallies: Ints | None = None  # (nodes, k, 2): turns and tilts on each known leg; any other has one of each
+
+    def between(self, stops: int, terminals: Sequence[int]) -> "Legs":
+        """The same stops, with these of the present terminals (counted from 0) as starts and ends."""
+        nodes = np.r_[:stops, stops + np.array(terminals)]
+        detours = self.detours and replace(
+            self.detours, hub=self.detours.hub[nodes], extra=self.detours.extra[:, nodes]
+        )
+        tallies = None if self.tallies is None else self.tallies[nodes]
+        return Legs(self.positions[nodes], self.known[nodes], self.known_cost[nodes], detours, tallies)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What the search takes some routes to cost. Each array has one entry per vehicle."""
+
+    legs: Floats
+    turns: Ints
+    tilts: Ints
+    finishes: Floats

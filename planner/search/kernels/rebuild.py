@@ -5,7 +5,7 @@ import math
 from planner.search.kernels.compiler import small_step, step
 from planner.search.kernels.costs import leg, price
 from planner.search.kernels.links import draw, set_link, side_of
-from planner.search.kernels.state import KNOWN, NEAR, NONE, State
+from planner.search.kernels.state import FORFEIT, KNOWN, NEAR, NONE, State
 
 _STRINGS = 2
 _STRING_LENGTH = 18
@@ -43,7 +43,7 @@ def _insert(state: State, stop: int, anchors: int) -> None:
             beside, reach = place.near[choice], place.near_cost[choice]
             if beside == NONE or draw(work, _BLINK) == 0:
                 continue
-        elif choice == NEAR + anchors and best_rise < work.forfeit / 2:
+        elif choice == NEAR + anchors and best_rise < FORFEIT / 2:
             break
         else:
             beside = work.anchor[choice - NEAR] if choice < NEAR + anchors else work.stops + 2 * pool

@@ -2,7 +2,8 @@
 
 Nodes are the stops, then a start and an end terminal for each route. A route is a chain of links without a
 direction, so reversing a stretch costs nothing. The last route is the pool of stops that nobody serves.
-Leg costs are whole numbers, so that sums are exact and a run repeats on any machine.
+Leg costs are whole numbers, so that sums are exact and a run repeats on any machine. Their low bits hold two
+tallies, of turns and of tilts, so that every sum of costs keeps count of those for free.
 """
 
 from typing import Any, NamedTuple
@@ -11,6 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 NONE = -1
+TYPICAL = 10_000.0  # whole units in a usual leg: fine enough that rounding decides nothing
+FORFEIT = 1e4 * TYPICAL  # the price of an unserved stop
+TALLY_BITS = 12  # a longer route's tally spills over, which only hides its limit from the search
+COST_SHIFT = 2 * TALLY_BITS
 KNOWN = 24  # legs of exact cost that a node lists
 NEAR = 8  # those of them that moves try
 MEMO = 64  # leg costs remembered per node; a power of two
@@ -43,7 +48,16 @@ PLACE = np.dtype(
 )
 
 VEHICLE_COSTS = ("service", "fixed", "delay", "charge", "spare_charge", "trip", "swap")
-VEHICLE_NUMBERS = ("scale", "spares", "stops_per_sortie", "airborne")
+VEHICLE_NUMBERS = (
+    "scale",
+    "spares",
+    "room",
+    "per_stop",
+    "per_turn",
+    "per_tilt",
+    "stops_per_sortie",
+    "airborne",
+)
 
 ROUTE = np.dtype(
     [
@@ -77,8 +91,6 @@ WORK = np.dtype(
         ("open_space", _INT),  # every leg is a straight line
         ("touring", _INT),  # all stops stay in the pool, whose tour is being shortened
         ("balance", _INT),  # the objective is the latest finish, not the sum
-        ("forfeit", _FLOAT),  # the price of an unserved stop
-        ("typical", _FLOAT),  # the cost of a usual leg
         ("level", _FLOAT),
         ("softness", _FLOAT),
         ("stiffness", _FLOAT),  # 1 / (2 softness)
@@ -118,6 +130,6 @@ class State(NamedTuple):
     slots: Records  # SLOT (nodes,)
     routes: Records  # ROUTE (vehicles + 1,)
     work: Records  # WORK (1,)
-    memo: NDArray[np.int64]  # (nodes * MEMO,)
+    memo: NDArray[np.int64]  # (nodes * MEMO, 2): the other node, and the cost
     places: Records  # PLACE (nodes,); read only, like `detour`
     detour: NDArray[np.float32]  # (hubs, nodes)

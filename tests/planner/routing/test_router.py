@@ -195,3 +195,12 @@ def test_any_situation_gets_flyable_routes(seed):
     )
     routes = solved(router, problem, Budget(iterations=dice.choice([0, 200, 5000]), seed=seed))
     assert len(served(routes)) >= len(served(router.follow(problem, problem.seed_orders)))
+
+
+def test_searching_sortie_by_sortie_beats_cutting_up_one_good_tour(router, fleet):
+    roomy = agent(fleet[0], 5000)
+    tour = served(router.solve(Problem((roomy,), ALL), Budget(iterations=5000)))
+    routes = solved(router, Problem((agent(fleet[0], 170, spares=5),), ALL), Budget(iterations=20_000))
+    plain = router.follow(Problem((agent(fleet[0], 170, spares=5),), ALL), {"alpha": tour})
+    assert len(served(routes)) == 48
+    assert last_landing(routes) < last_landing(plain)
