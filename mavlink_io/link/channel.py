@@ -81,8 +81,8 @@ class Channel:
         with self._sending:
             packet = message.pack(self._codec)
             self._codec.seq = (self._codec.seq + 1) % 256
+            self.log.add(packet)
             self.port.send(packet, self.peer)
-        self.log.add(packet)
 
     def send_heartbeat(self) -> None:
         if self.system_id is not None or self.port.has_one_end:

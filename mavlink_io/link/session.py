@@ -91,7 +91,7 @@ class Session:
                 problem = f"read back, {wrong}"
             else:
                 problem = result.lower().replace("_", " ")
-                self._abandon(kind)
+                self._end(kind)
             unanswered += self._progress() == before
             if result in _FINAL_REFUSALS or unanswered == 2:
                 break
@@ -104,8 +104,9 @@ class Session:
         for _ in range(_TRANSFER_ATTEMPTS):
             result, items = self._transfer(kind, lambda done: self._vehicle.download(kind, done), nothing)
             if result == SUCCESS:
+                self._end(kind, mavlink.MAV_MISSION_ACCEPTED)  # MAVSDK's own comes after our next packet
                 return items
-            self._abandon(kind)
+            self._end(kind)
         raise LinkError(f"{self.drone.name}: the read-back failed ({result.lower().replace('_', ' ')})")
 
     def has_room_for(self, count: int) -> bool:
@@ -123,7 +124,7 @@ class Session:
             _COMMAND_SECONDS,
         )
         room = not refused()
-        self._abandon(MISSION)
+        self._end(MISSION)
         if not answered:
             raise LinkError(f"{self.drone.name} did not answer the offer of a mission")
         return room
@@ -142,7 +143,7 @@ class Session:
         )
         if not answered:
             raise LinkError(f"{self.drone.name} did not list its stored items")
-        self._abandon(kind)  # even after an empty list
+        self._end(kind)  # even after an empty list
         return int(latest["MISSION_COUNT"].count)
 
     def read_parameter(self, name: str, whole: bool = False) -> int | float | None:
@@ -208,10 +209,9 @@ class Session:
                     self.channel.changed.wait_for(answer.values.__len__, 1)
             self.channel.transfer = None
 
-    def _abandon(self, kind: int) -> None:
+    def _end(self, kind: int, result: int = mavlink.MAV_MISSION_OPERATION_CANCELLED) -> None:
         """PX4 refuses a new transfer until the last has ended."""
-        cancelled = mavlink.MAV_MISSION_OPERATION_CANCELLED
-        self.channel.send(mavlink.MAVLink_mission_ack_message(*self.target, cancelled, kind))
+        self.channel.send(mavlink.MAVLink_mission_ack_message(*self.target, result, kind))
 
     def _progress(self) -> int:
         return sum(self.telemetry.counts[kind] for kind in _PROGRESS)

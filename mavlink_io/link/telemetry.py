@@ -16,6 +16,7 @@ _REBOOT = 2000  # milliseconds by which the vehicle's clock must step back; less
 _GIMBAL_FRESH = 5.0  # seconds
 # An upload reports its own failure, and preflight's test of capacity ends this way on purpose.
 _TRANSFER_CHATTER = ("Mission upload timeout", "Operation timeout", "IGN MISSION_ITEM: No transfer")
+_TEXT_PIECE = 50  # characters
 _UNKNOWN_HEADING = 65_535
 
 
@@ -88,9 +89,10 @@ class Telemetry:
             self.seq = max(self.seq, message.seq)
         elif kind == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             text = "".join(letter for letter in message.text if letter.isprintable()).strip()
-            if text in _TRANSFER_CHATTER:
+            if text in _TRANSFER_CHATTER or message.chunk_seq:
                 return None
-            self.warnings.append(Notice(self._drone.name, now, text))
+            # A long text comes in pieces. Waiting for the rest could mean waiting for ever.
+            self.warnings.append(Notice(self._drone.name, now, text + "…" * (len(text) == _TEXT_PIECE)))
             return self.warnings[-1]
         elif kind == "GLOBAL_POSITION_INT" and _is_placed(message) and "HEARTBEAT" in self.latest:
             self.status = self._status(message, now)

@@ -38,10 +38,14 @@ class Process:
             self._signal(signal.SIGSTOP if paused else signal.SIGCONT)
 
     def yield_processor(self) -> None:
-        """Run by root on Linux, PX4 takes real-time priority and starves the station that it talks to."""
+        """Run by root on Linux, PX4 takes real-time priority and starves the station that it talks to.
+
+        Only the thread that advances its clock gives that up: the others' timers rely on their order.
+        """
         for thread in Path(f"/proc/{self._process.pid}/task").glob("*"):
             with contextlib.suppress(OSError):
-                os.sched_setscheduler(int(thread.name), os.SCHED_OTHER, os.sched_param(0))
+                if (thread / "comm").read_text().strip() == "sih":
+                    os.sched_setscheduler(int(thread.name), os.SCHED_OTHER, os.sched_param(0))
 
     def stop(self) -> None:
         self.pause(False)

@@ -62,7 +62,6 @@ class Px4:
             folder / "start" / "px4-rc.mavlink",
             [
                 "uxrce_dds_client stop",
-                "tone_alarm stop",  # it shares a thread with the simulated sensors
                 f"mavlink start {link} -o {launch.relay_port} -m custom -r 400000",
                 f"mavlink stream {link} -s CAMERA_IMAGE_CAPTURED -r 50",
             ],

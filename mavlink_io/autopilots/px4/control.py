@@ -16,6 +16,7 @@ _MODES: dict[int, Mode] = {
     _TAKEOFF: "hold", _HOLD: "hold", _MISSION: "mission", _RETURN: "return",
     _LAND: "land", _PRECISION_LAND: "land",
 }  # fmt: skip
+_FEASIBILITY = 1.0  # seconds; asked to arm before it has checked the mission, it raises a false alarm
 _SLOPING = 0.4  # m/s, both across and up or down
 _BRAKING, _BRAKING_LAG = 3.0, 0.8  # m/s² and seconds; gentler than that, PX4 approaches a waypoint anyway
 _CLIMB_FIRST = 0.3  # metres below a waypoint; PX4's own threshold is NAV_MC_ALT_RAD
@@ -38,6 +39,7 @@ class Px4Control:
     def launch(self, session: Session) -> None:
         """Mission is selected first: PX4 refuses it, or to arm in it, if it finds the mission infeasible."""
         _select(session, "start its mission", _MISSION)
+        session.pause(_FEASIBILITY)
         session.command("arm", Command.ARM, 1)
         session.confirm(
             "start its mission", lambda: session.telemetry.armed and session.telemetry.mode == "mission"
