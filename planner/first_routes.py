@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from planner.errors import InfeasibleError
-from planner.reserve.charge import charges_left, fresh_agent, in_words, visiting_orders
+from planner.reserve.charge import charges_left, hold_back, in_words, visiting_orders
 from planner.reserve.replan import Solver
-from planner.routing.problem import Agent, Budget, Objective, Problem, Routes
+from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.sortie import Sortie
 from planner.traffic.arrangement import arrange
@@ -15,11 +15,9 @@ _RECUTS = 3
 _PLENTY = 100  # batteries, to learn how many the job needs
 
 
-def first_routes(router: Router, count: int, solve: Solver, objective: Objective, budget: Budget) -> Routes:
-    """Raises `InfeasibleError`, with what would make it possible, unless all `count` viewpoints fit."""
-    mission = router.mission
-    agents = tuple(fresh_agent(mission, drone) for drone in mission.fleet)
-    problem = Problem(agents, tuple(range(count)), objective)
+def first_routes(router: Router, problem: Problem, solve: Solver, budget: Budget) -> Routes:
+    """Raises `InfeasibleError`, with what would make it possible, unless every viewpoint fits."""
+    mission, agents, objective = router.mission, problem.agents, problem.objective
     routes = solve(problem, budget)
     if routes.unserved or routes.blocked:
         raise InfeasibleError(_what_is_lacking(router, problem, routes))
@@ -31,17 +29,12 @@ def first_routes(router: Router, count: int, solve: Solver, objective: Objective
         overdrawn = [-min(0, *charges_left(router, agent, timed)) for agent in agents]
         if max(overdrawn) < 1e-6:
             return replace(routes, sorties=timed)
-        held_back = replace(held_back, agents=tuple(map(_hold_back, held_back.agents, overdrawn)))
+        held_back = hold_back(held_back, overdrawn)
         recut = router.follow(held_back, orders)
         if recut.unserved:
             break
         routes = replace(recut, notes=routes.notes)
     return replace(routes, sorties=_wait_on_the_ground(router, agents, routes))
-
-
-def _hold_back(agent: Agent, overdrawn: float) -> Agent:
-    room = 1.5 * overdrawn  # new cuts move the waits too
-    return replace(agent, charge=agent.charge - room, spare_charge=agent.spare_charge - room)
 
 
 def _wait_on_the_ground(router: Router, agents: tuple[Agent, ...], routes: Routes) -> tuple[Sortie, ...]:

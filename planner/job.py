@@ -16,9 +16,10 @@ from planner.first_routes import first_routes
 from planner.mission import Mission
 from planner.models.placement import load_structure
 from planner.plan import Plan
-from planner.reserve.proof import prove_reserve
+from planner.reserve.charge import fresh_agent, hold_back
+from planner.reserve.proof import interruption_debts, prove_reserve
 from planner.reserve.replan import Replan, Situation, Solver, replan
-from planner.routing.problem import Budget, Method, Objective
+from planner.routing.problem import Budget, Method, Objective, Problem, Routes
 from planner.routing.router import Router
 from planner.structure import Structure
 from planner.survey import Survey
@@ -27,6 +28,7 @@ from planner.types import Floats, Progress, quiet
 from planner.viewpoints.clusters import cluster
 from planner.viewpoints.selection import make_survey
 
+_RESOLVES = 4
 _REPLAN_BUDGETS = {"fast": Budget(seconds=0.6), "paper": Budget(seconds=3)}
 
 
@@ -69,21 +71,26 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     with ThreadPoolExecutor(1) as background:  # scikit-learn takes a second to import
         clusters = background.submit(_clusters, mission, survey, options.budget.seed)
         solve = _solver(router, options.method, clusters.result, mission.robust, progress)
-        routes = first_routes(router, len(survey.viewpoints), solve, options.objective, options.budget)
+        solve_and_time = partial(first_routes, router, solve=solve, budget=options.budget)
+        agents = tuple(fresh_agent(mission, drone) for drone in mission.fleet)
+        problem = Problem(agents, tuple(range(len(survey.viewpoints))), options.objective)
+        routes = solve_and_time(problem)
     plan = Plan(
         mission,
         survey,
         clusters.result(),
         routes.sorties,
-        close_passes=find_close_passes(routes.sorties, mission.safety.separation),
         method=options.method,
         objective=options.objective,
-        notes=structure.notes + routes.notes,
+        notes=routes.notes,
         fingerprint=inputs,
     )
     if mission.robust:
         progress("Proving the reserve")
+        plan = _with_room_for_interruptions(plan, router, problem, solve_and_time)
         plan = replace(plan, recoveries=prove_reserve(plan, router))
+    close_passes = find_close_passes(plan.sorties, mission.safety.separation)
+    plan = replace(plan, close_passes=close_passes, notes=structure.notes + plan.notes)
     check_plan(plan, airspace)
     return Job(plan, structure, airspace, router)
 
@@ -98,6 +105,24 @@ def reopen_job(plan: Plan, progress: Progress = quiet) -> Job:
     router = Router(plan.mission, plan.survey.viewpoints, roadmap)
     router.warm_up(progress)
     return Job(plan, structure, airspace, router)
+
+
+def _with_room_for_interruptions(
+    plan: Plan, router: Router, problem: Problem, solve: Callable[[Problem], Routes]
+) -> Plan:
+    """Routes that empty a drone's last battery leave it nothing for a re-plan, though others may be idle."""
+    for _ in range(_RESOLVES):
+        if not any(debts := interruption_debts(plan, router)):
+            break
+        problem = hold_back(
+            problem, [max(debts)] * len(debts)
+        )  # from all, or the next drone is filled instead
+        try:
+            routes = solve(problem)
+        except InfeasibleError:
+            break  # the proof says what is lacking
+        plan = replace(plan, sorties=routes.sorties, notes=routes.notes)
+    return plan
 
 
 def _positions(survey: Survey) -> Floats:

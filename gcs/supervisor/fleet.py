@@ -34,7 +34,7 @@ class Fleet:
             )
             for drone in self.mission.fleet
         }
-        self.photos = PhotoLedger(plan.survey.viewpoints)
+        self.photos = PhotoLedger(plan.survey.viewpoints, self.mission.fleet)
         self.interlock = Interlock(self.mission.safety)
         self.started = False
         self.held = False  # by the operator

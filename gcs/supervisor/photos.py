@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 from gcs.record.entries import Photographed
 from mavlink_io.reports import Exposure
+from planner.mission import Drone
 from planner.sortie import Sortie
 from planner.survey import Viewpoint
 
 _METRES = 1.2  # a photo further off than this, or than the angle, is taken again
 _DEGREES = 8.0
 _ATTEMPTS = 3
+_FIRST_NUMBER = {"ardupilot": 1, "px4": 0}
 
 
 @dataclass
@@ -20,12 +22,13 @@ class _Roll:
     """The photos of one drone's latest sortie."""
 
     viewpoints: list[int]
-    last: tuple[int, int] | None = None  # place in `viewpoints` and image number of the latest match
+    last: tuple[int, int] | None  # place in `viewpoints` and image number of the latest match
 
 
 class PhotoLedger:
-    def __init__(self, viewpoints: Sequence[Viewpoint]) -> None:
+    def __init__(self, viewpoints: Sequence[Viewpoint], fleet: Sequence[Drone]) -> None:
         self._viewpoints = viewpoints
+        self._counts = {drone.name: _FIRST_NUMBER[drone.autopilot] - 1 for drone in fleet}  # the last seen
         self._rolls: dict[str, _Roll] = {}
         self._misses: Counter[int] = Counter()
         self.done: set[int] = set()
@@ -40,7 +43,7 @@ class PhotoLedger:
         return [index for index in self.remaining if self._misses[index] < _ATTEMPTS]
 
     def begin(self, sortie: Sortie) -> None:
-        self._rolls[sortie.drone] = _Roll(sortie.viewpoints)
+        self._rolls[sortie.drone] = _Roll(sortie.viewpoints, (-1, self._counts[sortie.drone]))
 
     def miss(self, viewpoint: int) -> bool:
         """Count a visit without a photo, and say whether it will be tried again."""
@@ -49,13 +52,14 @@ class PhotoLedger:
 
     def restore(self, photo: Photographed) -> None:
         self.done.add(photo.viewpoint)
+        self._counts[photo.drone] = photo.number
         roll = self._rolls.get(photo.drone)
         if roll and photo.viewpoint in roll.viewpoints:
             roll.last = roll.viewpoints.index(photo.viewpoint), photo.number
 
     def record(self, exposure: Exposure) -> list[Photographed]:
         """The viewpoints that this exposure newly proves."""
-        roll = self._rolls.get(exposure.drone)
+        roll, self._counts[exposure.drone] = self._rolls.get(exposure.drone), exposure.number
         if roll is None or (roll.last and roll.last[1] == exposure.number):
             return []
         place = self._match(roll, exposure)
@@ -82,7 +86,7 @@ class PhotoLedger:
 
     def _match(self, roll: _Roll, exposure: Exposure) -> int | None:
         """Of viewpoints that fit the reported pose, the one that the count points to, else the nearest."""
-        expected = roll.last[0] + exposure.number - roll.last[1] if roll.last else 0
+        expected = roll.last[0] + exposure.number - roll.last[1] if roll.last else None
         fits = []
         for place, index in enumerate(roll.viewpoints):
             wanted = self._viewpoints[index]
@@ -91,5 +95,5 @@ class PhotoLedger:
                 turn = abs((wanted.yaw - exposure.yaw + 180) % 360 - 180)
                 tilt = 0.0 if exposure.pitch is None else abs(wanted.pitch - exposure.pitch)
                 if max(turn, tilt) <= _DEGREES:
-                    fits.append((place != expected or roll.last is None, round(metres, 1), place))
+                    fits.append((place != expected, round(metres, 1), place))
         return min(fits)[2] if fits else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planner.mission import Drone, Mission
 from planner.plan import Plan
-from planner.routing.problem import Agent
+from planner.routing.problem import Agent, Problem
 from planner.routing.router import Router
 from planner.sortie import Sortie
 
@@ -48,6 +48,15 @@ def after(router: Router, agent: Agent, sorties: Sequence[Sortie]) -> Agent:
     """The agent back on its pad, its own of these sorties flown."""
     left = charges_left(router, agent, sorties)
     return replace(agent, start=None, charge=left[-1], spare_batteries=agent.spare_batteries - len(left) + 1)
+
+
+def hold_back(problem: Problem, overdrawn: Sequence[float]) -> Problem:
+    """Less charge on every battery, by what each agent overdrew and half again: new routes overdraw anew."""
+    agents = (
+        replace(agent, charge=agent.charge - 1.5 * debt, spare_charge=agent.spare_charge - 1.5 * debt)
+        for agent, debt in zip(problem.agents, overdrawn, strict=True)
+    )
+    return replace(problem, agents=tuple(agents))
 
 
 def visiting_orders(sorties: Sequence[Sortie]) -> dict[str, list[int]]:

@@ -53,6 +53,11 @@ def prove_reserve(plan: Plan, router: Router) -> tuple[Recovery, ...]:
     return tuple(recoveries)
 
 
+def interruption_debts(plan: Plan, router: Router) -> list[float]:
+    """Per drone, the charge that it lacks to be interrupted and still finish its own work."""
+    return [max(0.0, -_spare(plan, router, drone).charge) for drone in plan.mission.fleet]
+
+
 def _take_over(router: Router, survivors: Sequence[Agent], order: Sequence[int]) -> Routes:
     routes = share_out(router, survivors, order)
     if not routes.unserved:
@@ -99,13 +104,15 @@ def _what_is_lacking(
 ) -> str:
     problem = f"The job would not survive the loss of {lost}"
     otherwise = "add a drone, inspect less, or set `robust: false` under `planning`"
+    have = in_words(mission, sum(map(total_charge, survivors)))
+    why = f"after their own work the others have {have} left, too little for its {len(order)} photos"
+    if (poorest := min(survivors, key=lambda agent: agent.charge)).charge < 0:
+        why = f"{poorest.drone.name} is {in_words(mission, -poorest.charge)} short of even its own work then"
     for extra in range(1, 100):
         richer = [_with_batteries(agent, extra) for agent in survivors]
         if all(agent.charge >= 0 for agent in richer) and not share_out(router, richer, order).unserved:
-            have = in_words(mission, sum(map(total_charge, survivors)))
             return (
-                f"{problem}: after their own work and an interruption the others have {have} left, too "
-                f"little for its {len(order)} photos. Give each drone {extra} more "
+                f"{problem}: {why}. Give each drone {extra} more "
                 f"{'battery' if extra == 1 else 'batteries'}, or {otherwise}."
             )
     return (

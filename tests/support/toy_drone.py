@@ -156,5 +156,6 @@ class ToyDrone:
             self.skip_photo = False
             return None
         self.photos.append(waypoint.viewpoint)
-        self.last_exposure = Exposure(self.drone.name, now, len(self.photos), self.position, self.yaw, None)
+        number = len(self.photos) - (self.drone.autopilot == "px4")
+        self.last_exposure = Exposure(self.drone.name, now, number, self.position, self.yaw, None)
         return self.last_exposure

@@ -140,11 +140,13 @@ def test_no_progress_raises_an_alarm_and_the_work_is_finished():
 def test_leaving_the_route_stops_the_drone():
     world = midway()
     bravo = world.drones["bravo"]
-    bravo.move = [bravo.position, (*bravo.position[:2], bravo.position[2] + 30), 30.0, 0.0]
-    start = bravo.position
+    start = np.array(bravo.position)
+    outwards = start / np.linalg.norm(start)  # from the middle of the box, which no leg here does
+    bravo.move = [bravo.position, tuple(start + 30 * outwards), 30.0, 0.0]
     world.run(world.now + 15)
     assert said(world, "off its route")
-    assert bravo.position[2] - start[2] < 10
+    stopped = next(s for s in entries(world, Status, "bravo") if s.time > world.now - 15 and s.mode == "hold")
+    assert np.linalg.norm(stopped.position - start) < 6
     fly_out(world)
 
 

@@ -4,18 +4,21 @@ from gcs.supervisor.photos import PhotoLedger
 from mavlink_io.reports import Exposure
 from planner.sortie import Sortie, Waypoint
 from planner.survey import Viewpoint
+from tests.support.missions import box_mission
 
 ROW = [Viewpoint((4.0 * index, 0.0, 9.0), 0.0, 0.0) for index in range(5)]
 
 
 def ledger_for(viewpoints):
-    ledger = PhotoLedger(viewpoints)
-    ledger.begin(Sortie("a", 1, tuple(Waypoint(view.position, 0, 0, i) for i, view in enumerate(viewpoints))))
+    ledger = PhotoLedger(viewpoints, box_mission(1, autopilot="ardupilot").fleet)
+    ledger.begin(
+        Sortie("alpha", 1, tuple(Waypoint(view.position, 0, 0, i) for i, view in enumerate(viewpoints)))
+    )
     return ledger
 
 
 def exposure(number, view):
-    return Exposure("a", 0.0, number, view.position, view.yaw, None)
+    return Exposure("alpha", 0.0, number, view.position, view.yaw, None)
 
 
 def test_a_photo_from_the_wrong_place_or_angle_does_not_count():
@@ -57,3 +60,9 @@ def test_a_viewpoint_that_never_yields_is_given_up_but_stays_remaining():
     ledger = ledger_for(ROW[:1])
     assert [ledger.miss(0) for _ in range(3)] == [True, True, False]
     assert (ledger.todo, ledger.remaining) == ([], [0])
+
+
+def test_photos_from_before_the_first_report_are_proven_too():
+    ledger = ledger_for(ROW)
+    ledger.record(exposure(3, ROW[2]))
+    assert ledger.remaining == [3, 4]

@@ -56,3 +56,10 @@ def test_the_tightest_proven_plan_really_survives_a_loss_at_any_time():
             outcome = World(job, [(20 + share * job.plan.duration, kind, name)], lookout=False).run()
             assert (outcome.finished, outcome.unreported, outcome.missing) == (True, [], set())
             assert outcome.battery > 0.1
+
+
+def test_least_total_flight_does_not_spend_what_an_interruption_needs():
+    mission = box_mission(4, (30, 18, 13), each={"endurance": 480, "batteries": 1})
+    plan = plan_mission(mission, objective="total", iterations=200)
+    assert len(plan.recoveries) >= 2
+    assert min(recovery.margin for recovery in plan.recoveries) >= 0
