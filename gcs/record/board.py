@@ -18,7 +18,7 @@ TRAIL_BREAK = 4.0  # seconds of silence after which nobody knows which way the d
 
 @dataclass(slots=True)
 class Flown:
-    """A sortie as it happened."""
+    """From a take-off to the next landing."""
 
     number: int
     launch: float
@@ -159,7 +159,8 @@ class Board:
             case e.Launched():
                 if self.started is None:
                     self.started = entry.time
-                drone.flown.append(Flown(entry.sortie, entry.time, entry.time))
+                if not (drone.flown and drone.status and drone.status.armed):  # else a new route in the air
+                    drone.flown.append(Flown(entry.sortie, entry.time, entry.time))
             case e.Swapped():
                 drone.swaps += 1
             case e.Became():

@@ -9,6 +9,7 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 
 from gcs.orders import Order
+from gcs.report.files import REPORT
 from gcs.screens import jobs
 from gcs.screens.flight.live import FlightScreen
 from gcs.screens.flight.replay import ReplayScreen
@@ -110,12 +111,18 @@ def _run(app: CoveyApp) -> int:
         app.run()
     finally:
         sys.setswitchinterval(usual)
+        jobs.wait_for_writes()
         code = app.session.close() if app.session else 0
     return code or app.return_code or 0
 
 
 def run_picker(start: Path) -> int:
-    return _run(CoveyApp(PickerScreen(start)))
+    """Returns the exit code of the last flight, and leaves its outcome in the terminal."""
+    app = CoveyApp(PickerScreen(start))
+    code = _run(app)
+    if app.session and (flight := app.session.flight).in_progress:
+        print(flight.outcome(), app.session.error or f"Report: {flight.folder / REPORT}", sep="\n")
+    return code
 
 
 def run_flight(flight: "Flight", launch: bool = False) -> int:

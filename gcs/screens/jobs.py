@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import yaml
 
+from gcs.output.earlier_flight import refuse_if_unfinished
 from gcs.record.entries import Entry
 from gcs.record.journal import read_journal
 from planner.errors import CoveyError
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from planner.job import Job
 
 OUTPUT = "covey-out"
-_writing = threading.Lock()  # a cancelled plan may still be running, and has the same folder
+_writing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,22 @@ def short_path(path: Path) -> str:
 
 
 def make_job(mission: Mission, folder: Path, progress: Progress) -> "Job":
-    from gcs.output_folder import job_for
+    """A plan that is cancelled runs on until its next word of progress, and never reaches the folder."""
+    from gcs.output_folder import stored_job, write_output
+    from planner.job import plan_job
 
+    refuse_if_unfinished(folder)
+    if (job := stored_job(mission, folder, progress)) is None:
+        job = plan_job(mission, progress=progress)
+        with _writing:
+            progress("Writing the files")
+            write_output(folder, job)
+    return job
+
+
+def wait_for_writes() -> None:
     with _writing:
-        return job_for(mission, folder, progress)
+        pass
 
 
 def make_flight(job: "Job", folder: Path, how: HowToFly) -> "Flight":
@@ -48,7 +61,7 @@ def make_flight(job: "Job", folder: Path, how: HowToFly) -> "Flight":
     from gcs.output_folder import write_output
 
     with _writing:
-        write_output(folder, job)  # a cancelled plan may have finished after all, and replaced this one
+        write_output(folder, job)  # a plan that was cancelled too late may have replaced this one
     return Flight(job, folder, FlightOptions(simulated=how.simulated, speedup=how.speedup, faults=how.faults))
 
 

@@ -20,7 +20,7 @@ class Item:
 
 
 def find_items(start: Path) -> list[Item]:
-    """Missions under `start`, the bundled examples, then recorded flights with the newest first."""
+    """Missions under `start` with the nearest first, the examples, then flights with the newest first."""
     examples = sorted(Path(str(files("missions"))).resolve().glob("*.yaml"))
     missions, flights = [], []
     folders, seen = deque([(start, 0)]), 0
@@ -39,8 +39,9 @@ def find_items(start: Path) -> list[Item]:
                     missions += [Path(entry.path)] * _looks_like_a_mission(entry.path)
         except OSError:
             continue  # not ours to read
+    missions.sort(key=lambda path: (len(path.parts), path))
     return [
-        *(Item("mission", path) for path in sorted(missions) if path.resolve() not in examples),
+        *(Item("mission", path) for path in missions if path.resolve() not in examples),
         *(Item("example", path) for path in examples),
         *(Item("flight", folder) for _, folder in sorted(flights)),
     ]

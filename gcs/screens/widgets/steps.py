@@ -13,6 +13,10 @@ SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
 SHOWN = 8
 
 
+def _gist(step: str) -> str:
+    return re.sub(r"[\W\d]+", "", step)
+
+
 class Cancelled(BaseException):
     """Raised in the working thread, at its next word of progress, when nobody waits for it any more."""
 
@@ -41,8 +45,7 @@ class Steps(Lines):
         """The `Progress` to hand to the work. A step that differs only in its figures replaces the last."""
         if self._cancelled:
             raise Cancelled
-        gist = re.sub(r"[\d.,:]+", "", step)
-        earlier = [other for other in self._steps if re.sub(r"[\d.,:]+", "", other) != gist]
+        earlier = [other for other in self._steps if _gist(other) != _gist(step)]
         self._steps = [*earlier[1 - SHOWN :], step]
 
     def _describe(self, _: Size) -> list[Content]:

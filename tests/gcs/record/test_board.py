@@ -49,6 +49,12 @@ def test_time_on_the_pad_is_not_time_in_the_air():
     assert Board(PLAN, [e.Launched(0, "alpha", 1), *reports]).last_landing == 2
 
 
+def test_a_new_route_in_the_air_is_not_another_take_off():
+    entries = [e.Launched(0, "alpha", 1), status(1, 0), e.Launched(2, "alpha", 2), status(3, 5, armed=False)]
+    drone = Board(PLAN, [*entries, e.Launched(9, "alpha", 3)]).drones["alpha"]
+    assert [(flown.launch, flown.end) for flown in drone.flown] == [(0, 3), (9, 9)]
+
+
 def test_utc_follows_the_station_that_was_running():
     board = Board(PLAN, [e.Opened(0, UTC, False), e.Opened(100, UTC + 500, False)])
     assert (board.utc(40), board.utc(140)) == (UTC + 40, UTC + 540)

@@ -27,7 +27,7 @@ def test_it_finds_missions_and_flights_and_nothing_else(tmp_path):
     record(tmp_path / "out")
     found = [(item.kind, item.path.name) for item in find_items(tmp_path)]
     examples = [("example", f"{name}.yaml") for name in ("bridge", "building", "tower")]
-    assert found == [("mission", "hall.yml"), ("mission", "wide.yaml"), *examples, ("flight", "out")]
+    assert found == [("mission", "wide.yaml"), ("mission", "hall.yml"), *examples, ("flight", "out")]
 
 
 async def test_a_mistake_shows_with_its_cure_and_a_file_name_stays_text(tmp_path):
