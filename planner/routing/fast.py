@@ -20,7 +20,8 @@ from planner.search.search import Search
 from planner.search.task import Legs, Orders, Vehicle
 from planner.types import Progress
 
-_BRIEF, _AMPLE = 20, 150  # trials per stop that pay for following the routes a few times, and more often
+_BRIEF = 4000  # trials; a shorter search is followed only at its end
+_FAIR, _AMPLE = 50, 150  # trials per stop that pay for the second search, and for correcting it often
 _STAGES, _FEW_STAGES = (0.7, 0.85, 0.95, 1.0), (0.8, 1.0)  # shares of the second search
 _REPAIRS = 3
 _FEW_STOPS = 200  # following fewer takes about as long
@@ -48,7 +49,7 @@ def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes
 def _limit(budget: Budget, stops: int, spent: float) -> Limit:
     """What is left of the budget for the search itself."""
     if budget.seconds is None:
-        usual = min(20_000 + 500 * stops, 200_000 + 25 * stops)
+        usual = min(20_000 + 500 * stops, 220_000 + 7 * stops)
         return Limit(None, usual if budget.iterations is None else budget.iterations, budget.interrupted)
     exhaustive = 1000 + 100 * stops**2  # a small job is solved by then, and nobody should hover for longer
     trials = exhaustive if budget.iterations is None else budget.iterations
@@ -72,25 +73,27 @@ class _Solver:
 
     def improve(self, seeded: Routes) -> Routes:
         self._found = [seeded]
-        self._search_twice(self._roster(seeded) if self._follower.problem.seed_orders else None)
+        seed = Roster.of(self._follower, self._agents, seeded).per_agent()
+        self._search_twice(seed if any(seed) else None)
         return self._use_leftover_charge(min(self._found, key=self._follower.badness))
 
-    def _search_twice(self, seed: Roster | None) -> None:
+    def _search_twice(self, seed: Orders | None) -> None:
         legs, vehicles = self._estimates.legs, self._estimates.vehicles
         first = self._search(legs, vehicles, 0.0, 1.0)
-        first.start(None if seed is None else seed.per_agent())
-        roster = self._follow(first.run(1.0 if self._effort < _BRIEF else TOUR_SHARE))
-        if self._effort < _BRIEF or self._limit.interrupted():
+        first.start(seed)
+        brief = self._limit.likely_trials < _BRIEF
+        roster = self._follow(first.run(1.0 if brief else TOUR_SHARE))
+        if brief or self._limit.interrupted():
             return
         if not roster.has_several_sorties:
             self._search_sorties(roster, roster, TOUR_SHARE)
             return
         vehicles = roster.refit(vehicles, first.foresee(roster.per_agent()).legs)
-        first = self._search(legs, vehicles, TOUR_SHARE, _FIRST_SHARE)
-        first.start(roster.per_agent())
-        roster = self._follow(first.run())
-        if not self._limit.interrupted():
-            foreseen = first.foresee(roster.per_agent()).finishes
+        refitted = self._search(legs, vehicles, TOUR_SHARE, _FIRST_SHARE if self._effort >= _FAIR else 1.0)
+        refitted.start_like(first, roster.per_agent())
+        roster = self._follow(refitted.run())
+        if self._effort >= _FAIR and not self._limit.interrupted():
+            foreseen = refitted.foresee(roster.per_agent()).finishes
             self._search_sorties(roster.without_spills(vehicles, foreseen), roster, _FIRST_SHARE)
 
     def _search_sorties(self, hoped: Roster, safe: Roster, begin: float) -> None:
@@ -105,7 +108,7 @@ class _Solver:
                 self._search_sorties(safe, safe, begin + stage * (1 - begin))
                 return
             self._equip(search, roster)
-        for _ in range(_REPAIRS):
+        for _ in range(_REPAIRS if self._effort >= _AMPLE else 0):
             if roster.fits:
                 return
             roster = roster.with_orders(search.settle())
@@ -134,14 +137,10 @@ class _Solver:
 
     def _follow(self, orders: Orders) -> Roster:
         follower, named = self._follower, zip(self._agents, orders, strict=True)
-        routes = follower.follow(
-            {agent.drone.name: [follower.open[s] for s in order] for agent, order in named}
-        )
+        visits = {agent.drone.name: [follower.open[stop] for stop in order] for agent, order in named}
+        routes, needs = follower.follow_cuts(visits, {})
         self._found.append(routes)
-        return self._roster(routes)
-
-    def _roster(self, routes: Routes) -> Roster:
-        return Roster.of(self._follower, self._agents, routes)
+        return Roster.of(follower, self._agents, routes, needs)
 
     def _use_leftover_charge(self, routes: Routes) -> Routes:
         """Offer what is unserved to each agent in turn: the estimates may have been too careful."""

@@ -12,6 +12,9 @@ from planner.sortie import Sortie
 from planner.survey import Viewpoint
 from planner.types import Floats
 
+Needs = dict[str, list[Floats]]
+"""Per drone and sortie: the charge and the items."""
+
 
 def sortie_cost(mission: Mission, sortie: Sortie) -> float:
     """Seconds or metres of charge. Waiting in the air counts; waiting on the pad does not."""
@@ -37,8 +40,8 @@ class Follower:
 
     def follow_cuts(
         self, orders: Mapping[str, Sequence[int]], cuts: Mapping[str, list[Piece]]
-    ) -> tuple[Routes, dict[str, list[Floats]]]:
-        """Keeps an agent's given sorties if they fit. Also returns the charge and items that each needs."""
+    ) -> tuple[Routes, Needs]:
+        """Keeps an agent's given sorties if they fit. The needs are theirs even if they do not."""
         left, itineraries = set(self.open), []
         for agent in self.agents:
             order = [
@@ -60,7 +63,7 @@ class Follower:
             ways = self.sky.ways(pair for itinerary in unfinished for pair in itinerary.wanted)
             for itinerary in unfinished:
                 itinerary.advance(ways)
-        return self._routes(itineraries), {each.agent.drone.name: each.proposed_needs for each in itineraries}
+        return self._routes(itineraries), {each.agent.drone.name: each.needs for each in itineraries}
 
     def _routes(self, itineraries: Sequence[Itinerary]) -> Routes:
         sorties = [sortie for each in itineraries for sortie in each.sorties(self.mission.planning.swap_time)]

@@ -44,7 +44,7 @@ class Itinerary:
         self._pieces: list[Piece] | None = None
         self._hopeful = False  # estimates err on the low side
         self._set_order(list(order))
-        self.proposed_needs: list[Floats] = []
+        self.needs: list[Floats] = []  # of each proposed sortie, or with none proposed of each that is cut
         self._pieces = self._proposed = proposed
         self.wanted += self._unknown_ways(proposed or [], 0)
 
@@ -90,19 +90,23 @@ class Itinerary:
 
     def _settle(self) -> None:
         ledger, stops = self._ledger(), len(self._order)
-        if self._pieces is not None and self._pieces is self._proposed:
-            self.proposed_needs = [ledger.needs(piece) for piece in self._pieces]
+        self._note_needs(ledger)
         if self._pieces is not None and _taken(self._pieces) == stops and ledger.allows(self._pieces):
             return
         self._pieces = cut(ledger)
         if _taken(self._pieces) < stops and not self._hopeful:
             self._hopeful = True
             self._pieces = cut(ledger := self._ledger())
+        self._note_needs(ledger)
         self.wanted = self._unknown_ways(self._pieces, 0)
         if self.wanted and self._hopeful:
             self.wanted = self._unknown_ways(self._pieces, _WINDOW)
         if not self.wanted and _taken(self._pieces) < stops:
             self._skip_hopeless(ledger, _taken(self._pieces))
+
+    def _note_needs(self, ledger: Ledger) -> None:
+        if self._proposed is None or self._pieces is self._proposed:
+            self.needs = [ledger.needs(piece) for piece in self._pieces or ()]
 
     def _skip_hopeless(self, ledger: Ledger, taken: int) -> None:
         """A viewpoint that no sortie can reach must not keep the drone from those after it."""

@@ -9,7 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from planner.routing.cutting import CHARGE, ITEMS, Piece
-from planner.routing.follower import Follower
+from planner.routing.follower import Follower, Needs
 from planner.routing.pace import Pace
 from planner.routing.problem import Agent, Routes
 from planner.search.task import Forecast, Orders, Vehicle
@@ -38,9 +38,12 @@ class Roster:
     agents: Sequence[Agent]
     slots: list[Slot]  # agent by agent, in the order flown
     orders: Orders  # per slot
+    followed: tuple[Routes, Needs] | None = None  # these very sorties, if that is known already
 
     @classmethod
-    def of(cls, follower: Follower, agents: Sequence[Agent], routes: Routes) -> "Roster":
+    def of(
+        cls, follower: Follower, agents: Sequence[Agent], routes: Routes, needs: Needs | None = None
+    ) -> "Roster":
         stop_of = {index: stop for stop, index in enumerate(follower.open)}
         slots, orders = [], []
         for index, agent in enumerate(agents):
@@ -50,7 +53,7 @@ class Roster:
             )
             slots += [Slot(index, sortie.fresh_battery, sortie.airborne) for sortie in own] or [idle]
             orders += [[stop_of[viewpoint] for viewpoint in sortie.viewpoints] for sortie in own] or [[]]
-        return cls(follower, agents, slots, orders)
+        return cls(follower, agents, slots, orders, None if needs is None else (routes, needs))
 
     @property
     def stops(self) -> int:
@@ -77,7 +80,7 @@ class Roster:
         return flown == [len(order) for order in self.orders if order]
 
     def with_orders(self, orders: Orders) -> "Roster":
-        return replace(self, orders=orders)
+        return replace(self, orders=orders, followed=None)
 
     def per_agent(self) -> Orders:
         return [
@@ -116,7 +119,7 @@ class Roster:
                 own = [order[a:b] for a, b in pairwise(np.rint(len(order) * shares / shares[-1]).astype(int))]
             slots += [self.slots[row] for row in rows]
             orders += own
-        return self if slots == self.slots else replace(self, slots=slots, orders=orders)
+        return self if slots == self.slots else replace(self, slots=slots, orders=orders, followed=None)
 
     def vehicles(self, of_agents: Sequence[Vehicle], forecast: Forecast) -> list[Vehicle]:
         """One per slot, made to cost what its sortie does now, whatever the `forecast` for it."""
@@ -196,7 +199,9 @@ class Roster:
         return np.nan_to_num(needs, posinf=1e6)
 
     @cached_property
-    def _followed(self) -> tuple[Routes, dict[str, list[Floats]]]:
+    def _followed(self) -> tuple[Routes, Needs]:
+        if self.followed is not None:
+            return self.followed
         orders, pieces = {}, {}
         for index, (agent, order) in enumerate(zip(self.agents, self.per_agent(), strict=True)):
             orders[agent.drone.name] = [self.follower.open[stop] for stop in order]

@@ -85,7 +85,7 @@ class Sky:
         for (a, b), path, free in zip(pairs, paths, self.airspace.is_free(ends[:, 0]), strict=True):
             if path is not None:
                 found[a, b] = way = (a, *map(vec3, path[1:-1]), b)
-                if free:
+                if free and len(way) > 2:
                     found.setdefault((b, a), way[::-1])
                     self._transits.remember(way)
         return found

@@ -1,9 +1,9 @@
 """One line of search, for one thread: the kernels' memory and the calls into them."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,14 @@ class Ground:
         return cls(stops, unit, legs.detours.base * unit, False, places, detour)
 
 
+class Split(NamedTuple):
+    """A way to cut a tour."""
+
+    tour: Ints
+    turn: Ints  # the vehicles, in the order in which they take their pieces
+    even: bool  # so that they finish together; otherwise each takes all that it can
+
+
 class Chain:
     def __init__(
         self, ground: Ground, vehicles: Sequence[Vehicle], balance: bool, seed: Sequence[int]
@@ -104,27 +112,29 @@ class Chain:
         self._work["touring"] = True
         self._load(tour, np.r_[np.zeros(len(self._state.routes), np.int64), len(tour)], True)
 
-    def split_tour(self, rotations: int) -> None:
+    def split_tour(self, rotations: int) -> Split:
         """Go on from the best way to cut the tour, of those that begin at evenly spaced places."""
         tour, _ = self._read()
         self._work["touring"] = False
         stops, vehicles = len(tour), len(self._state.routes) - 1
-        first_stops = self._ground.places["known"][stops : stops + 2 * vehicles : 2, 0]
-        met = np.argsort(tour)[first_stops]
-        along, counts = np.empty(stops, np.int64), np.empty(vehicles, np.int64)
-        best: tuple[float, Ints, Ints] = (math.inf, tour, tour)
+        met = np.argsort(tour)[self._ground.places["known"][stops : stops + 2 * vehicles : 2, 0]]
+        tried = []
         for trial in range(rotations):
             shift = trial * stops // (rotations * max(1, vehicles // 2))
-            turned = np.roll(tour, -shift)
             turn = np.argsort((met - shift) % stops, kind="stable").astype(np.int64)
-            even = bool(self._work["balance"]) or trial % 2 == 1
-            starts.split(self._state, turned, along, turn, even, counts)
-            owner = np.repeat(np.r_[turn, vehicles], np.r_[counts[turn], stops - counts.sum()])
-            answer = turned[np.argsort(owner, kind="stable")], np.r_[0, np.cumsum(counts), stops]
-            self._load(*answer, False)
-            if self.score < best[0]:
-                best = self.score, *answer
-        self._load(best[1], best[2], True)
+            split = Split(np.roll(tour, -shift), turn, even=bool(self._work["balance"]) or trial % 2 == 1)
+            self.split(split, unsettled=False)
+            tried.append((self.score, split))
+        _, best = min(tried, key=lambda each: each[0])
+        self.split(best)
+        return best
+
+    def split(self, split: Split, unsettled: bool = True) -> None:
+        tour, turn, even = split
+        along, counts = np.empty(len(tour), np.int64), np.empty(len(turn), np.int64)
+        starts.split(self._state, tour, along, turn, even, counts)
+        owner = np.repeat(np.r_[turn, len(turn)], np.r_[counts[turn], len(tour) - counts.sum()])
+        self._load(tour[np.argsort(owner, kind="stable")], np.r_[0, np.cumsum(counts), len(tour)], unsettled)
 
     def load(self, orders: Orders, unsettled: bool = False) -> None:
         """Go on from these routes. If `unsettled`, look for improvements around every stop first."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from planner.search.chain import Chain, Ground
+from planner.search.chain import Chain, Ground, Split
 from planner.search.cooling import MEETINGS, TOUR_SHARE, TOURING, Cooling
 from planner.search.limit import Limit
 from planner.search.task import Forecast, Legs, Orders, Vehicle
@@ -20,7 +20,7 @@ _LEAST_TOUR = 0.5  # trials per stop that the tour gets however little time is l
 
 
 class Search:
-    """Call `start` or `start_from`, then `run` once or in stages."""
+    """Call one of the `start` methods, then `run` once or in stages."""
 
     def __init__(
         self,
@@ -42,18 +42,21 @@ class Search:
         self._trials = [0 for _ in indices]
         self._stops, self._limit, self._show = ground.stops, limit, show
         self._slice = 1 + int(min(_SLICE, _SLICE_WORK / ground.stops, limit.likely_trials / _SLICES))
+        self._splits: dict[int, Split] = {}
         self._stopped = False
         self._shown = 0
 
     def start(self, known: Orders | None = None) -> None:
-        """Build first routes. One chain takes the `known` ones instead, if they are better."""
+        """Cut first routes from a tour. One chain takes the `known` ones instead, if they are better."""
         self._on_each(self._start_from_tour)
-        if known is not None:
-            chain = self._chains[0]
-            own, own_score = chain.best(), chain.score
-            chain.load(known)
-            if chain.score > own_score:
-                chain.load(own)
+        self._prefer(known)
+
+    def start_like(self, earlier: "Search", known: Orders) -> None:
+        """Cut an earlier search's tour anew, for vehicles that cost otherwise but keep their territories."""
+        leader = min(sorted(earlier._splits), key=lambda index: earlier._chains[index].score)
+        for chain in self._chains:
+            chain.split(earlier._splits[leader])
+        self._prefer(known)
 
     def start_from(self, orders: Orders) -> None:
         for chain in self._chains:
@@ -89,6 +92,14 @@ class Search:
         chain.load(own)
         return foreseen
 
+    def _prefer(self, known: Orders | None) -> None:
+        if known is not None:
+            chain = self._chains[0]
+            own, own_score = chain.best(), chain.score
+            chain.load(known)
+            if chain.score > own_score:
+                chain.load(own)
+
     def _start_from_tour(self, index: int) -> None:
         chain = self._chains[index]
         chain.start_tour(index * self._stops // _CHAINS)
@@ -99,7 +110,7 @@ class Search:
             if self._stopped:
                 break
         self._advance(index, TOUR_SHARE, lambda _: TOURING)
-        chain.split_tour(_BRIEF_ROTATIONS if self._brief else _ROTATIONS)
+        self._splits[index] = chain.split_tour(_BRIEF_ROTATIONS if self._brief else _ROTATIONS)
 
     def _cool(self, goal: float, index: int) -> None:
         self._advance(index, goal, self._coolings[index].at)
