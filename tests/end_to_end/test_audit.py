@@ -39,7 +39,8 @@ def test_a_good_flight_passes(tmp_path):
         (PHOTO, "a,10,0,-8,5,359,-20,0", "no good photo"),
         (PHOTO, f"{PHOTO}\na,11,0,-3.9,5,0,0,0", "from the structure"),
         ("b,10,9,-20,0", "b,10,4,-8,5", "from each other"),
-        ("b,20,9,-20,0", "b,20,9,-20,4", "b did not end on its pad"),
+        ("b,20,9,-20,0", "b,20,9,-20,4", "b did not land on its pad"),
+        ("a,20,0,-20,0", "a,16,0,-20,0", "a did not land on its pad"),
     ],
 )
 def test_each_shortfall_is_found(tmp_path, row, changed, fault):

@@ -39,7 +39,7 @@ class Audit:
             found.append(f"a drone came {self.clearance:.2f} m from the structure")
         if self.separation < self.safety["separation"] - MARGIN:
             found.append(f"two drones came {self.separation:.2f} m from each other")
-        return found + [f"{name} did not end on its pad" for name in self.left_in_air if name not in crashed]
+        return found + [f"{name} did not land on its pad" for name in self.left_in_air if name not in crashed]
 
     def __str__(self):
         return (
@@ -126,4 +126,6 @@ def _least_gap(one, other):
 
 
 def _on_pad(track):
-    return np.linalg.norm(track[-1, 1:4] - track[0, 1:4]) < 1
+    """And not by falling onto it."""
+    before, last = _positions(track, track[-1, 0] - np.array([0.5, 0]))
+    return np.linalg.norm(last - track[0, 1:4]) < 1 and before[2] - last[2] < 1
