@@ -3,8 +3,8 @@
     python benchmarks/telemetry_stall.py
 
 Ten simulated drones share 1,279 viewpoints on a long wall, at three times real time and so three times the
-real packet rate. One crashes. Every position report is timed from its arrival at the link to
-the end of the supervisor's work on it, and so is the gap between turns of the control loop.
+real packet rate. One crashes. Every position report is timed from its arrival at the link to the end of the
+supervisor's work on it, and so is the gap between turns of the control loop.
 """
 
 import sys
@@ -20,7 +20,7 @@ from gcs.flight import Flight, FlightOptions
 from gcs.orders import Order
 from gcs.output_folder import job_for
 from gcs.record.entries import Event
-from gcs.supervisor.messages import Solve, Solved
+from gcs.supervisor.messages import Solve, Solved, Tick
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.reports import Status
 from sitl.spec import Fault
@@ -57,13 +57,15 @@ def main(folder):
     options = FlightOptions(simulated=True, speedup=SPEEDUP, faults=(Fault("echo", CRASH_AT, "crash"),))
     flight = Flight(job_for(wall_mission(folder), folder / "out"), folder / "out", options)
     flight._inbox = inbox = TimedInbox(flight._inbox)
-    handled, marks, handle = [], {}, Supervisor.handle
+    handled, ticks, marks, handle = [], [], {}, Supervisor.handle
 
     def timed(supervisor, message):
         outputs = handle(supervisor, message)
         now = time.perf_counter()
         if isinstance(message, Status):
             handled.append((now, now - inbox.arrived.pop(id(message))))
+        if isinstance(message, Tick):
+            ticks.append(now)
         if isinstance(message, Solved):
             marks.setdefault("routes checked", now)
         for output in outputs:
@@ -86,13 +88,14 @@ def main(folder):
         time.sleep(5)  # the uploads
     finally:
         flight.close()
-    lost = marks["declared lost"]
-    times, waits = np.array([row for row in handled if lost <= row[0] <= marks["handed out"] + 5]).T
+    lost, end = marks["declared lost"], marks["handed out"] + 5
+    waits = np.array([wait for at, wait in handled if lost <= at <= end])
+    gaps = np.diff([at for at in ticks if lost <= at <= end])
     print(
         f"{marks['aloft']} drones in the air, {len(waits)} reports from the loss until 5 s after the re-plan"
     )
     print(f"wait for handling: median {1000 * np.median(waits):.0f} ms, worst {1000 * waits.max():.0f} ms")
-    print(f"longest gap between handled reports: {1000 * np.diff(times).max():.0f} ms")
+    print(f"longest gap between turns of the control loop: {1000 * gaps.max():.0f} ms")
     print(f"declared lost to checked routes: {marks['routes checked'] - lost:.2f} s")
 
 

@@ -27,8 +27,8 @@ from planner.reserve.replan import Replan
 
 Inbox = queue.SimpleQueue[Input]
 
-_TICK_SECONDS = 0.2  # on the station's clock
-_SHORTEST_TICK = 0.015  # wall seconds
+_TICK_SECONDS = 0.05  # on the station's clock
+_SHORTEST_TICK = 0.02  # wall seconds
 _FROZEN = 0.25  # wall seconds without a turn, after which unread packets must not count as silence
 
 

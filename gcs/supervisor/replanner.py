@@ -60,10 +60,21 @@ class Replanner:
             self._drafted_at_change = fleet.changes
         elif isinstance(answer, str):
             self._on_failure(answer)
-        else:
+        elif fleet.photos.done.isdisjoint(_viewpoints(list(answer.routes.sorties))):  # else ask again
             self._adopt(answer)
             if solved.request.situation.problem.reserved != fleet.reserved:
                 custody.check_crossings(fleet)
+
+    def on_photos(self, viewpoints: set[int]) -> None:
+        """Photos that come to light late need not be flown again by a sortie that has not begun."""
+        later = [
+            sortie
+            for craft in self._fleet
+            if craft.custody == "ours"
+            for sortie in craft.queue[craft.aloft :]
+        ]
+        if not self._fleet.replan_wanted and not viewpoints.isdisjoint(_viewpoints(later)):
+            self._fleet.want_replan(halt=False)
 
     def _ask(self, final: bool) -> None:
         self._final, self._asked_at_change = final, self._fleet.changes

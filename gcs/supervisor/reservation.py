@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -24,12 +25,16 @@ _SPACING = 2.0  # metres between the places from which a failsafe's path is draw
 def reserve(craft: Aircraft, safety: Safety, now: float, unwatched: float = 0.0) -> Reserved:
     """`unwatched` is how long it has flown on since its last report, beyond the link timeout."""
     mode = craft.status.mode if craft.status else "hold"
+    doubt = safety.link_timeout + unwatched
     if mode == "manual" or (craft.custody == "pilot" and mode == "hold"):
         segments, seconds = _around(craft.position), math.inf
+        if craft.custody == "silent":  # the pilot may hand it back unseen, to its mission or to a hold
+            told, seconds = _as_last_told(replace(craft, may_fly=True, may_hover=True), doubt)
+            segments += told
     elif mode in ("return", "land") and not (mode == "land" and craft.on_last_leg):
         segments, seconds = _under_failsafe(craft, mode)
     else:
-        segments, seconds = _as_last_told(craft, safety.link_timeout + unwatched)
+        segments, seconds = _as_last_told(craft, doubt)
     unique = tuple(dict.fromkeys(segments))
     if craft.custody != "silent":
         return Reserved(now, craft.name, unique, None)

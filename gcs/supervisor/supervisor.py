@@ -53,7 +53,9 @@ class Supervisor:
                 fleet.now = max(fleet.now, message.time)
                 self._on_tick()
             case Exposure():
-                fleet.outbox += fleet.photos.record(message)
+                photos = fleet.photos.record(message)
+                fleet.outbox += photos
+                self._replanner.on_photos({photo.viewpoint for photo in photos})
             case Notice():
                 fleet.say("warning", f"{message.drone} says: {message.text}", fleet.aircraft[message.drone])
             case Cleared():

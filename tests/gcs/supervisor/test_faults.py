@@ -130,6 +130,18 @@ def test_a_pilot_is_never_fought():
     assert entries(world, Became, "bravo")[-1].phase == "pilot"
 
 
+def test_a_drone_that_falls_silent_under_its_pilot_keeps_its_route_and_its_failsafes_path():
+    world = midway()
+    world.inflict("pilot", "bravo")
+    world.run(world.now + 10)
+    world.inflict("downlink", "bravo")
+    world.run(world.now + 10)
+    bravo = world.drones["bravo"]
+    places = [(*bravo.position[:2], bravo.failsafe.return_altitude), *bravo.sortie.path[bravo.leg :]]
+    assert distance_to(np.array(places), as_legs(entries(world, Reserved, "bravo")[-1].segments)).max() < 0.1
+    fly_out(world)
+
+
 def test_no_progress_raises_an_alarm_and_the_work_is_finished():
     world = midway()
     world.inflict("stall", "bravo")
