@@ -1,6 +1,8 @@
 """Routes for a whole job from the pads, scheduled, with every wait paid for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from planner.errors import InfeasibleError
 from planner.reserve.charge import charges_left, hold_back, in_words, visiting_orders
@@ -9,9 +11,9 @@ from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.sortie import Sortie
 from planner.traffic.arrangement import arrange
-from planner.traffic.schedule import schedule
+from planner.traffic.schedule import SortieKey, schedule
 
-_RECUTS = 3
+_WAITING_SHARE = 0.04  # of a battery: the most that is set aside for waits; beyond that, launches move
 _PLENTY = 100  # batteries, to learn how many the job needs
 
 
@@ -23,29 +25,27 @@ def first_routes(router: Router, problem: Problem, solve: Solver, budget: Budget
         raise InfeasibleError(_what_is_lacking(router, problem, routes))
     if mission.planning.cost == "time" and objective == "longest":
         routes = replace(routes, sorties=arrange(router, problem, routes.sorties))
-    orders, held_back = visiting_orders(routes.sorties), problem
-    for _ in range(_RECUTS):
-        timed = schedule(routes.sorties, mission.safety)
-        overdrawn = [-min(0, *charges_left(router, agent, timed)) for agent in agents]
-        if max(overdrawn) < 1e-6:
-            return replace(routes, sorties=timed)
-        held_back = hold_back(held_back, overdrawn)
-        recut = router.follow(held_back, orders)
-        if recut.unserved:
-            break
-        routes = replace(recut, notes=routes.notes)
-    return replace(routes, sorties=_wait_on_the_ground(router, agents, routes))
+    timed = schedule(routes.sorties, mission.safety)
+    overdrawn = max(-min(charges_left(router, agent, timed)) for agent in agents)
+    if overdrawn > 1e-6:
+        room = [min(overdrawn, _WAITING_SHARE * agent.spare_charge) for agent in agents]
+        recut = router.follow(hold_back(problem, room), visiting_orders(routes.sorties))
+        sorties = routes.sorties if recut.unserved else recut.sorties
+        timed = schedule(sorties, mission.safety, patience=_patience(router, agents, sorties))
+    return replace(routes, sorties=timed)
 
 
-def _wait_on_the_ground(router: Router, agents: tuple[Agent, ...], routes: Routes) -> tuple[Sortie, ...]:
-    """Give drones that cannot afford to wait in the air the sky to themselves."""
-    alone: set[str] = set()
-    while True:
-        timed = schedule(routes.sorties, router.mission.safety, alone=alone)
-        overdrawn = {agent.drone.name for agent in agents if min(charges_left(router, agent, timed)) < -1e-6}
-        if overdrawn <= alone:
-            return timed
-        alone |= overdrawn
+def _patience(router: Router, agents: Sequence[Agent], sorties: Sequence[Sortie]) -> dict[SortieKey, float]:
+    """The seconds that each sortie can wait in the air: what its battery has left, shared evenly."""
+    patience = {}
+    for agent in agents:
+        own = [sortie for sortie in sorties if sortie.drone == agent.drone.name]
+        batteries = list(accumulate(int(sortie.fresh_battery) for sortie in own))
+        left = charges_left(router, agent, own)
+        per_second = 1.0 if router.mission.planning.cost == "time" else agent.drone.speed
+        for sortie, battery in zip(own, batteries, strict=True):
+            patience[sortie.drone, sortie.number] = left[battery] / batteries.count(battery) / per_second
+    return patience
 
 
 def _what_is_lacking(router: Router, problem: Problem, routes: Routes) -> str:

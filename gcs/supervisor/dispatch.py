@@ -93,8 +93,8 @@ def _is_granted(fleet: Fleet, craft: Aircraft, leg: int) -> bool:
     """A drone that is short of charge sets off first, unless the others have to move out of its way."""
     if fleet.interlock.step(craft.name) == 0 and not fleet.is_short_of_charge(craft):
         free = (c for c in fleet if c.flown_by_us and c.in_hand and not c.giving_way and not c.landing)
-        urgent = any(fleet.is_short_of_charge(other) for other in free)
-        if urgent and not craft.recalled and fleet.interlock.crosses_traffic(craft.name):
+        urgent = {other.name for other in free if fleet.is_short_of_charge(other)}
+        if urgent and not craft.recalled and urgent & fleet.interlock.crossed_by(craft.name):
             return False
     return fleet.interlock.advance(craft.name, leg)
 

@@ -6,6 +6,7 @@ on the ground until the lost drone's route is free, finishes its own work, and t
 the interruption at its worst place, and the shares are cut into real, checked sorties on what is left.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -40,7 +41,7 @@ def prove_reserve(plan: Plan, router: Router) -> tuple[Recovery, ...]:
     mission, sorties = plan.mission, plan.sorties
     if len(mission.fleet) < 2:
         raise InfeasibleError("One drone cannot survive its own loss. Add a drone, or set `robust: false`.")
-    spare = [_spare(plan, router, drone) for drone in mission.fleet]
+    spare = _spares(plan, router)
     recoveries = []
     for lost, order in visiting_orders(sorties).items():
         survivors = [agent for agent in spare if agent.drone.name != lost]
@@ -55,7 +56,7 @@ def prove_reserve(plan: Plan, router: Router) -> tuple[Recovery, ...]:
 
 def interruption_debts(plan: Plan, router: Router) -> list[float]:
     """Per drone, the charge that it lacks to be interrupted and still finish its own work."""
-    return [max(0.0, -_spare(plan, router, drone).charge) for drone in plan.mission.fleet]
+    return [max(0.0, -agent.charge) for agent in _spares(plan, router)]
 
 
 def _take_over(router: Router, survivors: Sequence[Agent], order: Sequence[int]) -> Routes:
@@ -66,7 +67,12 @@ def _take_over(router: Router, survivors: Sequence[Agent], order: Sequence[int])
     return router.solve(Problem(tuple(survivors), tuple(order), "total", seed_orders=seed), _SEARCH)
 
 
-def _spare(plan: Plan, router: Router, drone: Drone) -> Agent:
+def _spares(plan: Plan, router: Router) -> list[Agent]:
+    trips = _worst_round_trips(plan, router)
+    return [_spare(plan, router, drone, trips.get(drone.name, 0.0)) for drone in plan.mission.fleet]
+
+
+def _spare(plan: Plan, router: Router, drone: Drone, round_trip: float) -> Agent:
     """What the drone has left for others' work after its own and the worst interruption."""
     mission, own = plan.mission, plan.sorties_of(drone.name)
     fresh = fresh_agent(mission, drone)
@@ -75,7 +81,6 @@ def _spare(plan: Plan, router: Router, drone: Drone) -> Agent:
     if not own:
         return agent
     hover = mission.safety.link_timeout + _HALT_SECONDS + HOME_UPLOAD_SECONDS
-    round_trip = _worst_round_trip(router, fresh, visiting_orders(own)[drone.name])
     interruption = hover_cost(plan, drone, hover) + _DETOUR * round_trip
     *earlier, last = charges_left(router, fresh, own)
     # Work pushed off a battery that cannot absorb the interruption needs a trip of its own.
@@ -87,16 +92,31 @@ def _spare(plan: Plan, router: Router, drone: Drone) -> Agent:
     return replace(agent, charge=charge)
 
 
-def _worst_round_trip(router: Router, agent: Agent, order: Sequence[int]) -> float:
-    """The dearest sortie to one of these viewpoints, of those that look dearest in a straight line."""
-    model, name, viewpoints = flight_model(agent.drone), agent.drone.name, router.viewpoints
-    offsets = np.array([viewpoints[index].position for index in order]) - agent.drone.pad
-    seconds = [leg_seconds(model, float(np.hypot(x, y)), -z) for x, y, z in offsets]
-    gate = len(viewpoints) + router.mission.fleet.index(agent.drone)
+def _worst_round_trips(plan: Plan, router: Router) -> dict[str, float]:
+    """Per drone, its dearest sortie to one of its own viewpoints."""
+    agents = tuple(fresh_agent(plan.mission, drone) for drone in plan.mission.fleet)
+    suspects = {
+        name: _remotest(plan, router, name, order) for name, order in visiting_orders(plan.sorties).items()
+    }
+    worst = dict.fromkeys(suspects, 0.0)
+    for picks in zip(*suspects.values(), strict=True):
+        orders = {name: [pick] for name, pick in zip(suspects, picks, strict=True)}
+        for sortie in router.follow(Problem(agents, picks), orders).sorties:
+            worst[sortie.drone] = max(worst[sortie.drone], router.cost(sortie))
+    return worst
+
+
+def _remotest(plan: Plan, router: Router, name: str, order: Sequence[int]) -> tuple[int, int]:
+    """The slowest viewpoint to come down from in a straight line, and the furthest along the roadmap."""
+    drone, viewpoints = plan.mission.drone(name), plan.survey.viewpoints
+    model, offsets = (
+        flight_model(drone),
+        np.array([viewpoints[index].position for index in order]) - drone.pad,
+    )
+    seconds = [leg_seconds(model, math.hypot(x, y), -z) for x, y, z in offsets.tolist()]
+    gate = len(viewpoints) + plan.mission.fleet.index(drone)
     metres = router.distances(np.array([gate]), np.array(order))[0]
-    suspects = {order[index] for index in (*np.argsort(seconds)[-2:], *np.argsort(metres)[-2:])}
-    trips = (router.follow(Problem((agent,), (index,)), {name: [index]}) for index in suspects)
-    return max(sum(map(router.cost, trip.sorties)) for trip in trips)
+    return order[int(np.argmax(seconds))], order[int(np.argmax(metres))]
 
 
 def _what_is_lacking(

@@ -6,6 +6,7 @@ afterwards the drones can reach refuges one by one. From there each can finish a
 refuge never hinders another drone, so the greedy test is exact, and some move is always granted.
 """
 
+import copy
 from collections.abc import Mapping
 
 from planner.mission import Safety
@@ -67,14 +68,19 @@ class Interlock:
             self._steps[drone] = step
         return True
 
-    def crosses_traffic(self, drone: str) -> bool:
-        """Whether the drone's route comes near what any drone in the air has still to fly."""
-        return any(
-            bits >> self._steps[other]
+    def crossed_by(self, drone: str) -> set[str]:
+        """The drones that have still to fly near this one's route."""
+        return {
+            other
             for other, by_step in self._touched[drone].items()
-            if other in self._steps
-            for bits in by_step
-        )
+            if any(bits >> self.step(other) for bits in by_step)
+        }
+
+    def copy(self) -> "Interlock":
+        twin = copy.copy(self)
+        twin._sorties, twin._tracks, twin._steps = dict(self._sorties), dict(self._tracks), dict(self._steps)
+        twin._touched = {drone: dict(others) for drone, others in self._touched.items()}
+        return twin
 
     def _blocked(self, drone: str, step: int, steps: Mapping[str, int]) -> bool:
         return any(

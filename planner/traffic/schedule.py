@@ -2,8 +2,8 @@
 
 import heapq
 import math
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from planner.mission import Safety
@@ -11,9 +11,37 @@ from planner.sortie import Sortie, Waypoint
 from planner.traffic.interlock import Interlock
 from planner.traffic.track import WANDER
 
+SortieKey = tuple[str, int]  # drone and number
+
+_LATER_LAUNCHES = 8  # tried for a sortie before it gets the sky to itself
+_LEAST_DELAY = 15.0
+
 
 class GridlockError(Exception):
     """Drones hover on each other's routes, and no order of moves frees them."""
+
+
+def schedule(
+    sorties: Sequence[Sortie],
+    safety: Safety,
+    wander: float = WANDER,
+    patience: Mapping[SortieKey, float] | None = None,
+) -> tuple[Sortie, ...]:
+    """The same sorties, delayed where they must give way. Time between a drone's sorties is kept.
+
+    `patience` limits the seconds that a sortie from the ground may wait in the air.
+    """
+    queues = defaultdict(list)
+    for sortie in sorties:
+        queues[sortie.drone].append(sortie)
+    moment = _Moment({drone: _Flight(queue) for drone, queue in queues.items()}, Interlock(safety, wander))
+    for drone, queue in queues.items():
+        moment.interlock.enter(queue[0])
+        moment.expect(drone, queue[0].launch)
+    if not moment.interlock.is_safe():
+        raise GridlockError
+    flights = _Timetable(moment, patience or {}).run()
+    return tuple(sortie for flight in flights.values() for sortie in flight.done)
 
 
 @dataclass
@@ -21,84 +49,126 @@ class _Flight:
     """One drone on its way through its sorties."""
 
     queue: list[Sortie]
+    done: list[Sortie] = field(default_factory=list)
     flown: list[Waypoint] = field(default_factory=list)  # of the first in the queue, as departed from
     arrived: float = 0.0
     due: float = 0.0  # when it would leave with nobody in the way
+    waited: float = 0.0  # in the air, on this sortie
+
+    @property
+    def key(self) -> SortieKey:
+        return self.queue[0].drone, self.queue[0].number
 
 
-def schedule(
-    sorties: Sequence[Sortie], safety: Safety, wander: float = WANDER, alone: Collection[str] = ()
-) -> tuple[Sortie, ...]:
-    """The same sorties, delayed where they must give way. Time between a drone's sorties is kept.
+@dataclass
+class _Moment:
+    flights: dict[str, _Flight]
+    interlock: Interlock
+    due: list[tuple[float, float, str]] = field(default_factory=list)  # a heap
+    waiting: list[str] = field(default_factory=list)  # longest first
 
-    The drones named in `alone` never share the sky with a crossing route, so they never wait in the air.
-    """
-    queues = defaultdict(list)
-    for sortie in sorties:
-        queues[sortie.drone].append(sortie)
-    flights = {drone: _Flight(queue, due=queue[0].launch) for drone, queue in queues.items()}
-    timetable = _Timetable(flights, Interlock(safety, wander), alone).run()
-    return tuple(sortie for drone in flights for sortie in timetable[drone])
+    def expect(self, drone: str, due: float) -> None:
+        flight = self.flights[drone]
+        flight.due = due
+        # Of drones ready together, the one with the most left to fly goes first.
+        heapq.heappush(self.due, (due, -flight.queue[-1].landing, drone))
+
+    def copy(self) -> "_Moment":
+        flights = {
+            drone: replace(flight, queue=flight.queue[:], done=flight.done[:], flown=flight.flown[:])
+            for drone, flight in self.flights.items()
+        }
+        return _Moment(flights, self.interlock.copy(), self.due[:], self.waiting[:])
 
 
 class _Timetable:
-    def __init__(self, flights: dict[str, _Flight], interlock: Interlock, alone: Collection[str]) -> None:
-        self._flights, self._interlock, self._alone = flights, interlock, alone
-        self._timed: dict[str, list[Sortie]] = defaultdict(list)
-        self._due: list[tuple[float, float, str]] = []
-        for drone, flight in flights.items():
-            interlock.enter(flight.queue[0])
-            self._expect(drone, flight.due)
-        if not interlock.is_safe():
-            raise GridlockError
+    """When a sortie runs out of patience, time is wound back and it launches later."""
 
-    def run(self) -> dict[str, list[Sortie]]:
-        waiting: list[str] = []
-        while self._due:
-            now, _, drone = heapq.heappop(self._due)
-            if not self._move(drone, now):
-                waiting.append(drone)
-                continue
-            while freed := next((other for other in waiting if self._move(other, now)), None):
-                waiting.remove(freed)
-        assert not waiting, "the interlock always grants some move"
-        return self._timed
+    def __init__(self, moment: _Moment, patience: Mapping[SortieKey, float]) -> None:
+        self._now, self._patience = moment, patience
+        self._before_launch: dict[SortieKey, _Moment] = {}
+        self._tries: Counter[SortieKey] = Counter()
 
-    def _expect(self, drone: str, due: float) -> None:
-        flight = self._flights[drone]
-        flight.due = due
-        # Of drones ready together, the one with the most left to fly goes first.
-        heapq.heappush(self._due, (due, -flight.queue[-1].landing, drone))
+    def run(self) -> dict[str, _Flight]:
+        while self._now.due:
+            moment = self._now
+            time, _, drone = heapq.heappop(moment.due)
+            moment.waiting.append(drone)
+            while moment is self._now and any(self._move(drone, time) for drone in moment.waiting):
+                pass
+        assert not self._now.waiting, "the interlock always grants some move"
+        return self._now.flights
 
-    def _move(self, drone: str, now: float) -> bool:
+    def _move(self, drone: str, time: float) -> bool:
         """Leave the present waypoint, if the interlock allows."""
-        flight = self._flights[drone]
+        moment = self._now
+        flight = moment.flights[drone]
         sortie, index = flight.queue[0], len(flight.flown)
         here, on_pad = sortie.waypoints[index], index == 0 and not sortie.airborne
         if index == len(sortie.waypoints) - 1:
-            self._land(drone, replace(here, arrive=flight.arrived, depart=now))
+            self._land(drone, replace(here, arrive=flight.arrived, depart=time))
             return True
-        if (on_pad and self._must_stay_down(drone)) or not self._interlock.advance(drone, index + 1):
+        if not (self._launch(drone) if on_pad else moment.interlock.advance(drone, index + 1)):
             return False
-        wait = 0.0 if index == 0 else math.ceil(now - flight.due - 1e-6)  # ArduPilot holds whole seconds
-        depart = now if index == 0 else flight.due + wait
-        arrive = depart if on_pad else flight.arrived
-        flight.flown.append(replace(here, arrive=arrive, depart=depart, wait=here.wait + wait))
+        moment.waiting.remove(drone)
+        wait = 0.0 if index == 0 else math.ceil(time - flight.due - 1e-6)  # ArduPilot holds whole seconds
+        depart = time if index == 0 else flight.due + wait
+        flight.flown.append(
+            replace(here, arrive=depart if on_pad else flight.arrived, depart=depart, wait=wait)
+        )
+        flight.waited += wait
+        if wait and flight.waited > self._patience.get(flight.key, math.inf):
+            self._launch_later(flight)
+            return True
         following = sortie.waypoints[index + 1]
         flight.arrived = depart + following.arrive - here.depart
-        self._expect(drone, depart + following.depart - here.depart)
+        moment.expect(drone, depart + following.depart - here.depart)
         return True
 
+    def _launch(self, drone: str) -> bool:
+        moment = self._now
+        key = moment.flights[drone].key
+        if self._must_stay_down(drone) or not moment.interlock.copy().advance(drone, 1):
+            return False
+        if key in self._patience:
+            self._before_launch[key] = moment.copy()
+        return moment.interlock.advance(drone, 1)
+
+    def _launch_later(self, flight: _Flight) -> None:
+        drone, _ = key = flight.key
+        self._tries[key] += 1
+        self._now = moment = self._before_launch.pop(key)
+        launch = flight.flown[0].depart
+        moment.waiting.remove(drone)
+        moment.expect(
+            drone, launch if self._flies_alone(drone) else launch + max(flight.waited, _LEAST_DELAY)
+        )
+
+    def _flies_alone(self, drone: str) -> bool:
+        return self._tries[self._now.flights[drone].key] > _LATER_LAUNCHES
+
     def _must_stay_down(self, drone: str) -> bool:
-        exclusive = drone in self._alone or any(self._interlock.step(other) for other in self._alone)
-        return exclusive and self._interlock.crosses_traffic(drone)
+        """A sortie that flies alone waits for crossing routes to clear, and no new one starts meanwhile."""
+        moment = self._now
+        alone = {
+            other for other, flight in moment.flights.items() if flight.queue and self._flies_alone(other)
+        }
+        if not alone:
+            return False
+        aloft = {other for other in moment.flights if moment.interlock.step(other)}
+        in_the_way = alone & (aloft | set(moment.waiting[: moment.waiting.index(drone)]))
+        return bool(
+            moment.interlock.crossed_by(drone) & (in_the_way | aloft if drone in alone else in_the_way)
+        )
 
     def _land(self, drone: str, pad: Waypoint) -> None:
-        flight = self._flights[drone]
+        moment = self._now
+        flight = moment.flights[drone]
         sortie = flight.queue.pop(0)
-        self._timed[drone].append(replace(sortie, waypoints=(*flight.flown, pad)))
-        flight.flown = []
-        self._interlock.leave(drone)
+        flight.done.append(replace(sortie, waypoints=(*flight.flown, pad)))
+        flight.flown, flight.waited = [], 0.0
+        moment.waiting.remove(drone)
+        moment.interlock.leave(drone)
         if flight.queue:
-            self._interlock.enter(flight.queue[0])
-            self._expect(drone, pad.depart + flight.queue[0].launch - sortie.waypoints[-1].depart)
+            moment.interlock.enter(flight.queue[0])
+            moment.expect(drone, pad.depart + flight.queue[0].launch - sortie.waypoints[-1].depart)

@@ -3,7 +3,7 @@
 import pytest
 
 from gcs.supervisor import dispatch
-from tests.support.histories import history, site_job, violations
+from tests.support.histories import SITES, history, site_job, violations
 from tests.support.world import World
 
 
@@ -13,6 +13,7 @@ def test_history(seed):
 
 
 def test_the_audit_notices_drones_that_are_not_kept_apart(monkeypatch):
-    monkeypatch.setattr(dispatch, "_is_granted", lambda *_: True)
-    worlds = (World(site_job("tower"), seed=seed, speed_error=0.3) for seed in range(20))
+    for rule in ("_is_granted", "_is_due"):
+        monkeypatch.setattr(dispatch, rule, lambda *_: True)
+    worlds = (World(site_job(site), seed=seed, speed_error=0.3) for seed in range(20) for site in SITES)
     assert any("separation" in violations(world, []) for world in worlds)

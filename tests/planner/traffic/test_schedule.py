@@ -34,12 +34,17 @@ def test_a_delay_keeps_the_time_for_the_next_battery_swap():
     assert timed[1].launch - timed[0].landing == pytest.approx(121)
 
 
-def test_a_drone_given_the_sky_alone_never_waits_in_the_air():
-    sorties = tangle(np.random.default_rng(0), stops=20)
-    waiting = {s.drone for s in schedule(sorties, SAFETY) if any(w.wait for w in s.waypoints)}
-    assert waiting
-    timed = schedule(sorties, SAFETY, alone=waiting)
-    assert not any(w.wait for sortie in timed if sortie.drone in waiting for w in sortie.waypoints)
+@pytest.mark.parametrize(("seed", "seconds"), [(0, 0), (1, 0), (2, 30), (3, 100)])
+def test_a_sortie_that_cannot_wait_in_the_air_launches_later(seed, seconds):
+    def longest_wait(sorties):
+        return max(sum(waypoint.wait for waypoint in sortie.waypoints) for sortie in sorties)
+
+    sorties = tangle(np.random.default_rng(seed), drones=5, stops=20)
+    assert longest_wait(schedule(sorties, SAFETY)) > seconds
+    timed = schedule(sorties, SAFETY, patience={(sortie.drone, 1): seconds for sortie in sorties})
+    assert longest_wait(timed) <= seconds
+    assert [sortie.path for sortie in timed] == [sortie.path for sortie in sorties]
+    assert closest_approach(timed) >= SAFETY.separation
 
 
 def test_gridlock_is_reported():
