@@ -40,7 +40,7 @@ def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes
     angles = np.array([(view.yaw, view.pitch) for view in views], float)
     estimates = Estimates(follower.sky, np.array(follower.open), angles, agents, paces)
     limit = _limit(budget, len(follower.open), time.perf_counter() - started)
-    best = _Solver(follower, agents, estimates, limit, budget.seed, progress).improve(seeded)
+    best = _Solver(follower, agents, estimates, limit, budget, progress).improve(seeded)
     if budget.interrupted():
         return replace(best, notes=("The search was interrupted: these are its best routes so far.",))
     return best
@@ -49,7 +49,7 @@ def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes
 def _limit(budget: Budget, stops: int, spent: float) -> Limit:
     """What is left of the budget for the search itself."""
     if budget.seconds is None:
-        usual = min(20_000 + 500 * stops, 220_000 + 7 * stops)
+        usual = min(20_000 + 500 * stops, 110_000 + 4 * stops)
         return Limit(None, usual if budget.iterations is None else budget.iterations, budget.interrupted)
     exhaustive = 1000 + 100 * stops**2  # a small job is solved by then, and nobody should hover for longer
     trials = exhaustive if budget.iterations is None else budget.iterations
@@ -63,13 +63,17 @@ class _Solver:
         agents: Sequence[Agent],
         estimates: Estimates,
         limit: Limit,
-        seed: int,
+        budget: Budget,
         progress: Progress,
     ) -> None:
         self._follower, self._agents, self._estimates = follower, agents, estimates
-        self._limit, self._seed, self._progress = limit, seed, progress
-        self._effort = limit.likely_trials / max(len(follower.open), _FEW_STOPS)
+        self._limit, self._budget, self._progress = limit, budget, progress
         self._found: list[Routes] = []
+
+    @property
+    def _effort(self) -> float:
+        """Trials per stop."""
+        return self._limit.likely_trials / max(len(self._follower.open), _FEW_STOPS)
 
     def improve(self, seeded: Routes) -> Routes:
         self._found = [seeded]
@@ -88,6 +92,8 @@ class _Solver:
         if not roster.has_several_sorties:
             self._search_sorties(roster, roster, TOUR_SHARE)
             return
+        if self._budget.seconds is None and self._budget.iterations is None:  # enough for both searches
+            self._limit = replace(self._limit, trials=round(2 * self._limit.likely_trials))
         vehicles = roster.refit(vehicles, first.foresee(roster.per_agent()).legs)
         refitted = self._search(legs, vehicles, TOUR_SHARE, _FIRST_SHARE if self._effort >= _FAIR else 1.0)
         refitted.start_like(first, roster.per_agent())
@@ -133,7 +139,7 @@ class _Solver:
 
         balance = self._follower.problem.objective == "longest"
         limit = self._limit.portion(begin, end)
-        return Search(legs, vehicles, limit, balance=balance, seed=self._seed, show=show)
+        return Search(legs, vehicles, limit, balance=balance, seed=self._budget.seed, show=show)
 
     def _follow(self, orders: Orders) -> Roster:
         follower, named = self._follower, zip(self._agents, orders, strict=True)
