@@ -49,6 +49,8 @@ def read_flight(path):
 
 def compare(path):
     autopilot, home, items, parameters, flown = read_flight(path)
+    if not items or len(flown) < 2:
+        sys.exit(f"{path} holds no upload, or fewer than two photos")
     bench, frame = Bench(autopilot, origin=home, endurance=1e4, max_items=1000), SiteFrame(home)
     for name, (value, kind) in parameters.items():
         bench.send("param_set", 1, 1, name.encode(), value, kind)

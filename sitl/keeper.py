@@ -19,6 +19,7 @@ from sitl.shared_state import SharedState, Slot, VehicleSlot
 
 TICK = 0.02  # wall seconds
 SLACK = 0.08  # wall seconds that the clock may run ahead of the slowest process
+CALM_SPEEDUP = 5.0  # just after a hiccup. Any slower, and a sped-up station tires of waiting for telemetry
 GONE = 3.0  # wall seconds of silence after which an owner is dead, not slow
 OWNERS = (Slot.HOST_BEAT, Slot.GUEST_BEAT)
 
@@ -66,8 +67,10 @@ class Keeper:
             slowest, now = state.least(VehicleSlot.PROGRESS), state.now()
             if slowest >= 0:
                 state.allow(now + max(elapsed, TICK) * min(speedup, 1))
-            if slowest >= 0 and wall > calm_until:
-                state.allow(min(slowest + 0.1, now - lateness * speedup) + SLACK * speedup)
+                lead = (SLACK - lateness) * speedup
+                if wall < calm_until:
+                    lead = min(lead, TICK * CALM_SPEEDUP)
+                state.allow(min(now + lead, slowest + 0.1 + SLACK * speedup))
             time.sleep(TICK)
 
     def _copy_truth(self, index: int, vehicle: "subprocess.Popen[bytes]") -> None:
