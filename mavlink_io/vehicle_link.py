@@ -45,7 +45,7 @@ class VehicleLink:
         counts = self._telemetry.counts
         with self._call():
             before = counts["HEARTBEAT"]
-            return self.channel.wait(lambda: counts["HEARTBEAT"] > before, self.channel.patience(seconds))
+            return self.channel.insist(lambda: None, lambda: counts["HEARTBEAT"] > before, seconds)
 
     def load(self, sortie: Sortie) -> None:
         """Replace the mission. Until this succeeds, the vehicle has none that Covey will fly."""

@@ -102,6 +102,16 @@ class Channel:
         """Wall seconds to allow for something that takes at most `seconds` with a real vehicle."""
         return seconds * max(1 / self.speedup, _LEAST_PATIENCE)
 
+    def deadline(self, seconds: float) -> Callable[[], bool]:
+        """Tells when so long has passed for the vehicle too: a simulated clock slows on a busy computer."""
+        started, wall_started = self.clock(), time.monotonic()
+
+        def passed() -> bool:
+            wall = time.monotonic() - wall_started
+            return wall > self.patience(seconds) and (self.clock() - started > seconds or wall > 2 * seconds)
+
+        return passed
+
     def wait(self, until: Callable[[], object], wall_seconds: float) -> bool:
         with self.changed:
             met = self.changed.wait_for(lambda: self.cancelled or self.closed or until(), wall_seconds)
@@ -111,9 +121,9 @@ class Channel:
 
     def insist(self, ask: Callable[[], None], until: Callable[[], object], seconds: float) -> bool:
         """Ask twice a second until something holds, for at most `seconds`."""
-        deadline = time.monotonic() + self.patience(seconds)
+        too_late = self.deadline(seconds)
         while not self.wait(until, 0):
-            if time.monotonic() > deadline:
+            if too_late():
                 return False
             ask()
             self.wait(until, 0.5 / self.speedup)

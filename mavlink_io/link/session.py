@@ -1,6 +1,6 @@
 """Blocking, confirmed exchanges with one vehicle: commands, transfers and parameters."""
 
-import time
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Generic, TypeVar
@@ -14,9 +14,11 @@ from mavlink_io.station import AUTOPILOT_COMPONENT
 
 T = TypeVar("T")
 
+_POLL = 0.1  # wall seconds
 _COMMAND_SECONDS = 6.0
 _CONFIRM_SECONDS = 4.0
 _STALL_SECONDS = 12.0  # without a packet of the transfer; MAVSDK should have given up by then
+_SILENT_SECONDS = 10.0
 _TRANSFER_ATTEMPTS = 5
 _RETRY_SECONDS = 1.0  # for the last attempt's packets to drain
 _PROGRESS = ("MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_ACK")
@@ -53,7 +55,8 @@ class Session:
 
     def reposition(self, latitude: int, longitude: int, altitude: float) -> None:
         """Fly to a place and hover there. The altitude is above sea level, as the vehicle reckons it."""
-        change_mode, keep_yaw = 1, float("nan")
+        status, change_mode = self.telemetry.status, 1
+        keep_yaw = math.radians(status.yaw) if status else math.nan  # PX4 would turn to face its way
         params = {"param1": self.drone.speed, "param2": change_mode, "param3": 0, "param4": keep_yaw}
         place = {"frame": Frame.SEA_LEVEL, "x": latitude, "y": longitude, "z": altitude}
         self._command("move", "COMMAND_INT", {"command": Command.REPOSITION, **params, **place})
@@ -79,8 +82,8 @@ class Session:
 
     def store(self, items: Sequence[Item], kind: int, difference: Callable[[list[Item]], str | None]) -> None:
         """Upload, read back and compare, trying again while the vehicle answers at all."""
-        problem, unanswered = "", 0
-        for _ in range(_TRANSFER_ATTEMPTS):
+        problem = result = ""
+        for _ in self._attempts():
             before = self._progress()
             result = self._transfer(kind, lambda done: self._vehicle.upload(items, kind, done), "TIMEOUT")
             # ArduPilot never repeats its last acknowledgement, so an upload that timed out may be whole.
@@ -92,16 +95,14 @@ class Session:
             else:
                 problem = result.lower().replace("_", " ")
                 self._end(kind)
-            unanswered += self._progress() == before
-            if result in _FINAL_REFUSALS or unanswered == 2:
+            if result in _FINAL_REFUSALS:
                 break
-            self.pause(_RETRY_SECONDS)
         error = RefusedError if result in _FINAL_REFUSALS else LinkError
         raise error(f"{self.drone.name}: the upload of {len(items)} items failed ({problem})")
 
     def download(self, kind: int) -> list[Item]:
         nothing: tuple[str, list[Item]] = "TIMEOUT", []
-        for _ in range(_TRANSFER_ATTEMPTS):
+        for _ in self._attempts():
             result, items = self._transfer(kind, lambda done: self._vehicle.download(kind, done), nothing)
             if result == SUCCESS:
                 self._end(kind, mavlink.MAV_MISSION_ACCEPTED)  # MAVSDK's own comes after our next packet
@@ -162,14 +163,16 @@ class Session:
 
     def _command(self, what: str, name: str, fields: dict[str, float]) -> None:
         channel, result = self.channel, None
-        started, deadline = channel.clock(), time.monotonic() + channel.patience(_COMMAND_SECONDS)
+        started, too_late = channel.clock(), channel.deadline(_COMMAND_SECONDS)
         channel.command = tuple(fields[key] for key in ("command", "param1", "param2", "param3"))
         try:
-            while (left := deadline - time.monotonic()) > 0:
+            while not too_late():
                 self.yield_to_pilot()
                 answer: _Answer[int | None] = _Answer(channel)
                 self._vehicle.command(name, fields, answer)
-                result = answer.values[0] if channel.wait(answer.values.__len__, left) else result
+                while not channel.wait(answer.values.__len__, _POLL) and not too_late():
+                    self.yield_to_pilot()
+                result = answer.values[0] if answer.values else result
                 if result == mavlink.MAV_RESULT_ACCEPTED:
                     return
                 if result not in (None, mavlink.MAV_RESULT_TEMPORARILY_REJECTED):
@@ -185,6 +188,18 @@ class Session:
     def yield_to_pilot(self) -> None:
         if self.telemetry.mode == "manual":
             raise RefusedError(f"{self.drone.name} is being flown by a pilot")
+
+    def _attempts(self) -> Iterator[None]:
+        """So many that the vehicle takes part in. Those that it does not answer end by the clock instead."""
+        answered, too_late = 0, self.channel.deadline(_SILENT_SECONDS)
+        while True:
+            before = self._progress()
+            yield
+            if self._progress() != before:
+                answered, too_late = answered + 1, self.channel.deadline(_SILENT_SECONDS)
+            if answered == _TRANSFER_ATTEMPTS or too_late():
+                return
+            self.pause(_RETRY_SECONDS)
 
     def _transfer(self, kind: int, start: Callable[[_Answer[T]], None], stalled: T) -> T:
         answer: _Answer[T] = _Answer(self.channel)

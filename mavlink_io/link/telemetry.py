@@ -4,7 +4,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Callable
 
-from mavlink_io.items import DEGREES_E7, Encoded
+from mavlink_io.items import DEGREES_E7, Encoded, Item
 from mavlink_io.link.dialect import Message, mavlink
 from mavlink_io.reports import Exposure, Mode, Notice, Report, Status
 from mavlink_io.station import AUTOPILOT_COMPONENT
@@ -65,6 +65,9 @@ class Telemetry:
         if self.loaded is None:
             return None
         item = next(item for item in reversed(self.loaded.items[: self.seq + 1]) if item.has_position)
+        return self.place_of(item)
+
+    def place_of(self, item: Item) -> Vec3:
         return self._position(item.x, item.y, item.z)
 
     def take(self, message: Message, now: float) -> Report | None:

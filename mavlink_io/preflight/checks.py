@@ -100,7 +100,11 @@ class _Inspection:
         self._add("GPS", state_checks.gps(channel))
         before = telemetry.status
         if (
-            channel.wait(lambda: telemetry.status is not before, channel.patience(_HEARD_SECONDS))
+            channel.insist(
+                lambda: channel.request("GLOBAL_POSITION_INT"),
+                lambda: telemetry.status is not before,
+                _HEARD_SECONDS,
+            )
             and telemetry.status
         ):
             self._add("On its pad", state_checks.on_pad(channel, telemetry.status, self._plan))

@@ -149,7 +149,7 @@ def test_a_hold_stays_on_a_sloping_leg_and_short_of_its_end(kind, tmp_path):
 @on_every_kind
 def test_a_held_vehicle_moves_straight_and_flies_a_new_sortie(kind, tmp_path):
     autopilot, real = kind
-    mission = box_mission(1, autopilot=autopilot)
+    mission = box_mission(1, autopilot=autopilot, each={"speed": 2})
     old = sortie_through(mission, [((-10, -12, 5), 45, -30), ((-45, -12, 5), 45, -30), ((-45, 10, 5), 0, 0)])
     with rig(mission, tmp_path, real) as flight:
         flight.prepare(old)
@@ -162,7 +162,7 @@ def test_a_held_vehicle_moves_straight_and_flies_a_new_sortie(kind, tmp_path):
         flight.until(lambda status: math.dist(status.position, held) > 5)
         flight.vehicle.hold()  # ends the move
         hover = flight.at_rest()
-        assert hover.mode == "hold"
+        assert (hover.mode, hover.yaw) == ("hold", pytest.approx(45, abs=10))
         assert math.dist(hover.position, far) > 3
 
         new = sortie_through(mission, [((0, -12, 25), 45, -30)], start=hover.position)

@@ -1,11 +1,11 @@
 """Launching, holding and resuming PX4."""
 
 from collections.abc import Callable
-from math import hypot, nan
+from math import dist, hypot, inf, nan
 
 from pymap3d import ned2geodetic
 
-from mavlink_io.items import DEGREES_E7, Command, Encoded
+from mavlink_io.items import DEGREES_E7, Command, Encoded, Item
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.session import Session
 from mavlink_io.reports import Mode
@@ -17,6 +17,8 @@ _MODES: dict[int, Mode] = {
     _LAND: "land", _PRECISION_LAND: "land",
 }  # fmt: skip
 _FEASIBILITY = 1.0  # seconds; asked to arm before it has checked the mission, it raises a false alarm
+_THERE, _BESIDE = 0.3, 1.8  # metres from a waypoint
+_CLOSING = 4.0  # seconds at most from the one to the other
 _SLOPING = 0.4  # m/s, both across and up or down
 _BRAKING, _BRAKING_LAG = 3.0, 0.8  # m/s² and seconds; gentler than that, PX4 approaches a waypoint anyway
 _CLIMB_FIRST = 0.3  # metres below a waypoint; PX4's own threshold is NAV_MC_ALT_RAD
@@ -65,6 +67,8 @@ class Px4Control:
         telemetry = session.telemetry
         waypoint = encoded.waypoint_of(telemetry.seq)
         ahead = next(seq for seq in encoded.items_of(waypoint) if encoded.items[seq].has_position)
+        if telemetry.seq <= ahead and encoded.items[ahead].command == Command.WAYPOINT:
+            self._close_in(session, encoded.items[ahead])
         behind = encoded.items_of(waypoint - 1)[-1:]  # a bare hold, after any photo
         height = telemetry.latest["GLOBAL_POSITION_INT"].relative_alt / 1000
         climbing = telemetry.seq <= ahead and encoded.items[ahead].z - height > _CLIMB_FIRST
@@ -74,6 +78,17 @@ class Px4Control:
         _set_current(session, behind[0], lambda seq: seq == behind[0])
         _select(session, "resume", _MISSION)
         _set_current(session, behind[0] + 1, lambda seq: seq > behind[0])
+
+    def _close_in(self, session: Session, item: Item) -> None:
+        """A waypoint's hold is too short for a standing start just beside it, so that bit is flown first."""
+        telemetry, place = session.telemetry, session.telemetry.place_of(item)
+
+        def away() -> float:
+            return dist(telemetry.status.position, place) if telemetry.status else inf
+
+        if _THERE < away() < _BESIDE:
+            self.go_to(session, item.x, item.y, telemetry.home_altitude + item.z)
+            session.channel.insist(lambda: None, lambda: away() < _THERE, _CLOSING)
 
     def go_to(self, session: Session, latitude: int, longitude: int, altitude: float) -> None:
         self._may_be_moving = True
