@@ -53,13 +53,15 @@ class Session:
         """Do at once what a mission item without a position would do."""
         self.command(what, item.command, *item.file_params)
 
-    def reposition(self, latitude: int, longitude: int, altitude: float) -> None:
+    def reposition(
+        self, latitude: int, longitude: int, altitude: float, seconds: float = _COMMAND_SECONDS
+    ) -> None:
         """Fly to a place and hover there. The altitude is above sea level, as the vehicle reckons it."""
         status, change_mode = self.telemetry.status, 1
         keep_yaw = math.radians(status.yaw) if status else math.nan  # PX4 would turn to face its way
         params = {"param1": self.drone.speed, "param2": change_mode, "param3": 0, "param4": keep_yaw}
         place = {"frame": Frame.SEA_LEVEL, "x": latitude, "y": longitude, "z": altitude}
-        self._command("move", "COMMAND_INT", {"command": Command.REPOSITION, **params, **place})
+        self._command("move", "COMMAND_INT", {"command": Command.REPOSITION, **params, **place}, seconds)
 
     def confirm(self, what: str, until: Callable[[], object]) -> None:
         """An acknowledgement is only a promise: wait until the heartbeat shows it kept."""
@@ -161,9 +163,11 @@ class Session:
                 self._vehicle.write_parameter(name, round(value) if isinstance(stored, int) else float(value))
         raise LinkError(f"{self.drone.name} did not take {name} = {value:g}")
 
-    def _command(self, what: str, name: str, fields: dict[str, float]) -> None:
+    def _command(
+        self, what: str, name: str, fields: dict[str, float], seconds: float = _COMMAND_SECONDS
+    ) -> None:
         channel, result = self.channel, None
-        started, too_late = channel.clock(), channel.deadline(_COMMAND_SECONDS)
+        started, too_late = channel.clock(), channel.deadline(seconds)
         channel.command = tuple(fields[key] for key in ("command", "param1", "param2", "param3"))
         try:
             while not too_late():

@@ -126,7 +126,7 @@ def test_a_hold_stays_on_a_sloping_leg_and_short_of_its_end(kind, tmp_path):
     sortie = sortie_through(
         mission, [((12 * (-1) ** n, -12 - 6 * n, 5 + 14 * (n % 2)), 0, 0) for n in range(3)]
     )
-    with rig(mission, tmp_path, real) as flight:
+    with rig(mission, tmp_path, real, speedup=6) as flight:
         flight.prepare(sortie)
         flight.start(sortie)
         for waypoint, short_by in ((3, 18), (3, 4), (4, 18)):

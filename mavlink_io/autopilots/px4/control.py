@@ -5,6 +5,7 @@ from math import dist, hypot, inf, nan
 
 from pymap3d import ned2geodetic
 
+from mavlink_io.errors import CancelledError, LinkError
 from mavlink_io.items import DEGREES_E7, Command, Encoded, Item
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.session import Session
@@ -19,6 +20,7 @@ _MODES: dict[int, Mode] = {
 _FEASIBILITY = 1.0  # seconds; asked to arm before it has checked the mission, it raises a false alarm
 _THERE, _BESIDE = 0.3, 1.8  # metres from a waypoint
 _CLOSING = 4.0  # seconds at most from the one to the other
+_FRESH = 1.2  # seconds; twice this cannot take a vehicle from cruising to beyond its next stop
 _SLOPING = 0.4  # m/s, both across and up or down
 _BRAKING, _BRAKING_LAG = 3.0, 0.8  # m/s² and seconds; gentler than that, PX4 approaches a waypoint anyway
 _CLIMB_FIRST = 0.3  # metres below a waypoint; PX4's own threshold is NAV_MC_ALT_RAD
@@ -50,12 +52,12 @@ class Px4Control:
     def hold(self, session: Session) -> None:
         """Selecting Hold again does not end a move; a move to nowhere does."""
         armed, held = session.telemetry.armed, session.telemetry.mode == "hold"
-        if armed and held and self._may_be_moving:
+        if armed and (self._may_be_moving or not held) and _stop_on_the_line(session):
+            session.confirm("hold", lambda: session.telemetry.mode == "hold")
+        elif armed and session.telemetry.mode == "hold" and (self._may_be_moving or not held):
             session.command("hold", Command.REPOSITION, -1, 1, 0, nan, nan, nan, nan)
         else:
             _select(session, "hold", _HOLD)
-        if armed and (self._may_be_moving or not held):
-            _stop_on_the_line(session)
         self._may_be_moving = False
 
     def resume(self, session: Session, encoded: Encoded) -> None:
@@ -96,17 +98,30 @@ class Px4Control:
         session.confirm("move", lambda: session.telemetry.mode == "hold")
 
 
-def _stop_on_the_line(session: Session) -> None:
-    """PX4 brakes ahead but keeps the height of that moment, which on a sloping leg is metres off it."""
-    position = session.telemetry.latest.get("GLOBAL_POSITION_INT")
-    if position is None:
-        return
+def _stop_on_the_line(session: Session) -> bool:
+    """Hold brakes ahead but keeps the height of that moment, which on a sloping leg is metres off it.
+
+    So the vehicle is sent to a point on its line instead. False where that is needless, or came too late.
+    """
+    status = session.telemetry.status
+    if status is None or session.channel.clock() - status.time > _FRESH:
+        return False
+    position = session.telemetry.latest["GLOBAL_POSITION_INT"]
     north, east, down = position.vx / 100, position.vy / 100, position.vz / 100
-    if min(hypot(north, east), abs(down)) > _SLOPING:
-        seconds = _BRAKING_LAG + hypot(north, east, down) / (2 * _BRAKING)
-        here = position.lat / DEGREES_E7, position.lon / DEGREES_E7, position.alt / 1000
-        latitude, longitude, altitude = ned2geodetic(north * seconds, east * seconds, down * seconds, *here)
-        session.reposition(round(latitude * DEGREES_E7), round(longitude * DEGREES_E7), float(altitude))
+    if min(hypot(north, east), abs(down)) < _SLOPING:
+        return False
+    seconds = _BRAKING_LAG + status.speed / (2 * _BRAKING)
+    here = position.lat / DEGREES_E7, position.lon / DEGREES_E7, position.alt / 1000
+    latitude, longitude, altitude = ned2geodetic(north * seconds, east * seconds, down * seconds, *here)
+    try:
+        session.reposition(
+            round(latitude * DEGREES_E7), round(longitude * DEGREES_E7), float(altitude), _FRESH
+        )
+    except CancelledError:
+        raise
+    except LinkError:
+        return False
+    return True
 
 
 def _select(session: Session, what: str, mode: int) -> None:
