@@ -9,7 +9,7 @@ from the bare roadmap, and its time includes checking its legs. Every answer is 
 import argparse
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -75,8 +75,10 @@ class Contest:
         return Router(self.router.mission, self.router.viewpoints, self.router.roadmap)
 
     def measure(self, orders: list[list[int]]) -> float:
+        """The longest route, even if no battery would last it."""
         names = [agent.drone.name for agent in self.problem.agents]
-        return longest(self.router.follow(self.problem, dict(zip(names, orders, strict=True))))
+        tireless = replace(self.problem, agents=tuple(replace(a, charge=1e9) for a in self.problem.agents))
+        return longest(self.router.follow(tireless, dict(zip(names, orders, strict=True))))
 
 
 def longest(routes: Routes) -> float:
