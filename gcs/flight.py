@@ -7,8 +7,6 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mavlink_io.preflight.checks import apply_fixes, run_preflight
-
 from gcs.orders import Order
 from gcs.output.earlier_flight import set_aside
 from gcs.output.remaining import write_remaining
@@ -17,10 +15,12 @@ from gcs.record.entries import Cleared, Entry, Opened
 from gcs.record.journal import JOURNAL, Journal, read_journal
 from gcs.runtime.control_loop import ControlLoop, Inbox
 from gcs.runtime.ground_crew import GroundCrew
+from gcs.runtime.promptness import prompt_interpreter
 from gcs.runtime.simulation import fleet_spec, running
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.errors import LinkError
 from mavlink_io.fleet_link import FleetLink
+from mavlink_io.preflight.checks import apply_fixes, run_preflight
 from mavlink_io.preflight.result import Preflight
 from planner.errors import CoveyError, InputError
 from planner.job import Job
@@ -79,6 +79,7 @@ class Flight:
         options, mission = self.options, self.plan.mission
         offset = max(0.0, _journal_time(earlier) - clock()) if earlier else 0.0
         self.now = lambda: clock() + offset
+        self._stack.enter_context(prompt_interpreter())
         journal = Journal(self.folder)
         self._stack.callback(journal.close)
         opened = Opened(self.now(), time.time(), options.simulated)

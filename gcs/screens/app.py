@@ -1,6 +1,5 @@
 """The terminal application, and the three ways into it."""
 
-import sys
 from collections.abc import Awaitable
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
@@ -104,13 +103,9 @@ class CoveyApp(App[None]):
 
 def _run(app: CoveyApp) -> int:
     """However the screens end, the flight is closed and its report written."""
-    # The map makes many short numpy calls. After each it waits this long for a thread that is re-planning.
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(0.0005)
     try:
         app.run()
     finally:
-        sys.setswitchinterval(usual)
         jobs.wait_for_writes()
         code = app.session.close() if app.session else 0
     return code or app.return_code or 0

@@ -67,6 +67,7 @@ class Supervisor:
                 dispatch.on_completed(fleet, message)
             case Solved():
                 self._replanner.on_solved(message)
+                self._forecast_at = fleet.now
         outputs, fleet.outbox = fleet.outbox, []
         return outputs
 

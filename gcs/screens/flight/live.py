@@ -1,7 +1,6 @@
 """The flight screen."""
 
 import asyncio
-import gc
 import time
 from typing import ClassVar
 
@@ -21,13 +20,6 @@ from gcs.screens.widgets.help import FLIGHT_SYMBOLS, MAP
 
 FRAME = 0.2  # seconds between pictures
 ECHO = 2.0  # seconds for which the top line repeats an order
-TIDY = 2.0  # seconds
-
-
-def _tidy_memory() -> None:
-    """Collect only what is new. A full collection would stop the keys and the telemetry for 200 ms."""
-    gc.collect()
-    gc.freeze()
 
 
 class FlightScreen(FleetScreen):
@@ -68,11 +60,6 @@ class FlightScreen(FleetScreen):
 
     def on_mount(self) -> None:
         self._ticker = self.set_interval(FRAME / 3, self._take_turn)
-        gc.freeze()
-        self.set_interval(TIDY, _tidy_memory)
-
-    def on_unmount(self) -> None:
-        gc.unfreeze()
 
     def _take_turn(self) -> None:
         """A picture is drawn in three parts, so that a key never waits for a whole one."""
