@@ -127,7 +127,7 @@ class Inspection(Section):
 
     points: Path | None = Field(default=None, description="CSV file of viewpoints")
     max_face_area: Positive | None = Field(default=None, description="One photo per face this small, m²")
-    overlap: float | None = Field(default=None, ge=0, lt=1, description="Share of a photo in the next")
+    overlap: float | None = Field(default=None, ge=0, le=0.95, description="Share of a photo in the next")
     distance: Length | None = Field(default=None, description="From camera to surface, metres")
     resolution: Positive | None = Field(default=None, description="Millimetres of surface per pixel")
     camera: Camera = Camera()

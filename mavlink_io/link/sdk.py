@@ -22,7 +22,7 @@ SUCCESS = "SUCCESS"
 # MAVSDK's own 0.5 s gives an upload up before ArduPilot, which asks again each second, has recovered a loss.
 _UPLOAD_TIMEOUT = 1.5
 _REPLY_TIMEOUT = 0.5
-_SHORTEST_TIMEOUT = 0.08  # wall seconds; a busy computer answers no faster for a simulated clock
+_SHORTEST_TIMEOUT = 0.2  # wall seconds; a busy computer answers no faster for a simulated clock
 
 _log = logging.getLogger("covey.mavsdk")
 

@@ -155,7 +155,7 @@ class Session:
         return self._vehicle.read_parameter(name, whole)
 
     def write_parameter(self, name: str, value: float) -> None:
-        for _ in range(3):
+        for _ in range(5):
             stored = self.read_parameter(name)
             if stored is not None and abs(stored - value) <= 1e-4 * max(1, abs(value)):
                 return

@@ -8,7 +8,7 @@ from planner.routing.router import Router
 from planner.sortie import Sortie
 from planner.traffic.schedule import schedule
 
-_EFFORT = 16_000  # waypoints to schedule in all; a count, so that a plan can be repeated exactly
+_EFFORT = 16_000  # waypoints of four drones to schedule; a count, so that a plan can be repeated exactly
 _MOST_TRIES = 60
 _HOVER_WEIGHT = 0.3  # of a second waited in the air, against a second on the last landing
 
@@ -27,7 +27,8 @@ def arrange(router: Router, problem: Problem, sorties: Sequence[Sortie]) -> tupl
     untimed: Arrangement = {}
     for sortie in sorties:
         untimed.setdefault(sortie.drone, []).append(sortie)
-    tries = min(_MOST_TRIES, _EFFORT // sum(len(sortie.waypoints) for sortie in sorties))
+    crowding = max(1.0, len(untimed) / 4) ** 2
+    tries = min(_MOST_TRIES, int(_EFFORT / crowding / sum(len(sortie.waypoints) for sortie in sorties)))
     if tries > 1 and len(untimed) > 1:
         best, improved = _try(router, untimed), True
         while improved and tries > 0:

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 
 from planner.mission import Safety
 from planner.sortie import Sortie
-from planner.traffic.track import WANDER, Track, horizon
+from planner.traffic.track import WANDER, Shadow, Track, horizon
 
 
 class Interlock:
@@ -20,7 +20,7 @@ class Interlock:
         self._horizon = horizon(safety)
         self._sorties: dict[str, Sortie] = {}
         self._tracks: dict[str, Track] = {}
-        self._touched: dict[str, dict[str, list[int]]] = {}
+        self._shadows: dict[str, dict[str, Shadow]] = {}  # that fall on a drone's legs, by whose they are
         self._steps: dict[str, int] = {}  # of the drones in the air
 
     def step(self, drone: str) -> int:
@@ -34,12 +34,12 @@ class Interlock:
             return
         self.leave(drone)
         track = Track.of(sortie, self._horizon)
-        self._touched[drone] = {}
+        self._shadows[drone] = {}
         for other, other_track in self._tracks.items():
             ours, theirs = track.near(other_track, self._radius)
             if len(ours):
-                self._touched[drone][other] = track.touched(ours, theirs)
-                self._touched[other][drone] = other_track.touched(theirs, ours)
+                self._shadows[other][drone] = track.shadow(ours, theirs)
+                self._shadows[drone][other] = other_track.shadow(theirs, ours)
         self._sorties[drone], self._tracks[drone] = sortie, track
         if sortie.airborne:
             self._steps[drone] = 0
@@ -48,8 +48,8 @@ class Interlock:
         self._sorties.pop(drone, None)
         self._tracks.pop(drone, None)
         self._steps.pop(drone, None)
-        for other in self._touched.pop(drone, ()):
-            del self._touched[other][drone]
+        for other in self._shadows.pop(drone, ()):
+            del self._shadows[other][drone]
 
     def is_safe(self) -> bool:
         """Whether every drone can finish. Only entering airborne sorties can make this false."""
@@ -59,10 +59,12 @@ class Interlock:
         """Grant the legs up to this one, as far as is safe, and say whether that is all of them."""
         while (step := self.step(drone) + 1) <= leg:
             steps = {**self._steps, drone: step}
-            if self._blocked(drone, step, steps):
+            claimed, ahead = self._shadows_on(drone, steps)
+            claim = self._tracks[drone].claim(step)
+            if claim & claimed:
                 return False
             # A launch brings a new route in, which can take refuges from the others.
-            harmless = drone in self._steps and self._is_refuge(drone, step, steps)
+            harmless = drone in self._steps and not claim & ahead
             if not harmless and not self._can_finish(steps):
                 return False
             self._steps[drone] = step
@@ -70,29 +72,22 @@ class Interlock:
 
     def crossed_by(self, drone: str) -> set[str]:
         """The drones that have still to fly near this one's route."""
-        return {
-            other
-            for other, by_step in self._touched[drone].items()
-            if any(bits >> self.step(other) for bits in by_step)
-        }
+        return {other for other, shadow in self._shadows[drone].items() if shadow.ahead[self.step(other)]}
 
     def copy(self) -> "Interlock":
         twin = copy.copy(self)
         twin._sorties, twin._tracks, twin._steps = dict(self._sorties), dict(self._tracks), dict(self._steps)
-        twin._touched = {drone: dict(others) for drone, others in self._touched.items()}
+        twin._shadows = {drone: dict(others) for drone, others in self._shadows.items()}
         return twin
 
-    def _blocked(self, drone: str, step: int, steps: Mapping[str, int]) -> bool:
-        return any(
-            other in steps and by_step[step] & self._tracks[other].claim(steps[other])
-            for other, by_step in self._touched[drone].items()
-        )
-
-    def _is_refuge(self, drone: str, step: int, steps: Mapping[str, int]) -> bool:
-        return not any(
-            other in steps and by_step[step] >> steps[other]
-            for other, by_step in self._touched[drone].items()
-        )
+    def _shadows_on(self, drone: str, steps: Mapping[str, int]) -> tuple[int, int]:
+        """The drone's legs that lie near the others' claims, and near their remaining routes."""
+        claimed = ahead = 0
+        for other, shadow in self._shadows[drone].items():
+            if (step := steps.get(other)) is not None:
+                claimed |= shadow.claimed[step]
+                ahead |= shadow.ahead[step]
+        return claimed, ahead
 
     def _can_finish(self, steps: dict[str, int]) -> bool:
         exposed = list(steps)
@@ -104,10 +99,11 @@ class Interlock:
         return True
 
     def _take_refuge(self, drone: str, steps: dict[str, int]) -> bool:
-        step = steps[drone]
-        while not self._is_refuge(drone, step, steps):  # the landing always is one
-            if self._blocked(drone, step, steps):
+        track, step = self._tracks[drone], steps[drone]
+        claimed, ahead = self._shadows_on(drone, steps)
+        while exposed := track.claim(step) & ahead:  # the landing never is
+            if exposed & claimed:
                 return False
-            step += 1
+            step = exposed.bit_length()  # the first step that no longer claims any of those legs
         steps[drone] = step
         return True

@@ -15,6 +15,7 @@ SortieKey = tuple[str, int]  # drone and number
 
 _LATER_LAUNCHES = 8  # tried for a sortie before it gets the sky to itself
 _LEAST_DELAY = 15.0
+_ASK_AGAIN = 3.0  # seconds
 
 
 class GridlockError(Exception):
@@ -54,6 +55,7 @@ class _Flight:
     arrived: float = 0.0
     due: float = 0.0  # when it would leave with nobody in the way
     waited: float = 0.0  # in the air, on this sortie
+    asked: float = -math.inf  # to launch
 
     @property
     def key(self) -> SortieKey:
@@ -108,7 +110,7 @@ class _Timetable:
         if index == len(sortie.waypoints) - 1:
             self._land(drone, replace(here, arrive=flight.arrived, depart=time))
             return True
-        if not (self._launch(drone) if on_pad else moment.interlock.advance(drone, index + 1)):
+        if not (self._launch(drone, time) if on_pad else moment.interlock.advance(drone, index + 1)):
             return False
         moment.waiting.remove(drone)
         wait = 0.0 if index == 0 else math.ceil(time - flight.due - 1e-6)  # ArduPilot holds whole seconds
@@ -125,9 +127,12 @@ class _Timetable:
         moment.expect(drone, depart + following.depart - here.depart)
         return True
 
-    def _launch(self, drone: str) -> bool:
+    def _launch(self, drone: str, time: float) -> bool:
         moment = self._now
-        key = moment.flights[drone].key
+        flight = moment.flights[drone]
+        if moment.due and moment.due[0][0] < flight.asked + _ASK_AGAIN:
+            return False  # a launch is the dearest thing to judge, and the next chance comes soon
+        flight.asked, key = time, flight.key
         if self._must_stay_down(drone) or not moment.interlock.copy().advance(drone, 1):
             return False
         if key in self._patience:

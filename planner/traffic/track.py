@@ -1,6 +1,8 @@
 """A sortie as the interlock sees it: legs, and how far ahead each one claims."""
 
 from dataclasses import dataclass
+from itertools import accumulate
+from operator import or_
 
 import numpy as np
 
@@ -17,6 +19,14 @@ _FASTEST_PACE = 1.3
 def horizon(safety: Safety) -> float:
     """Seconds of route claimed ahead, so that a drone which falls silent meets nobody before they can act."""
     return _FASTEST_PACE * (safety.link_timeout + _EVASION_SECONDS)
+
+
+@dataclass(frozen=True, slots=True)
+class Shadow:
+    """Per step of one track, the legs of another that it comes near, one bit each."""
+
+    claimed: list[int]  # near its claim
+    ahead: list[int]  # near anything that it has still to fly
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +55,7 @@ class Track:
         i, j = near_pairs(self.legs[self.shared], other.legs[other.shared], radius)
         return self.shared[i], other.shared[j]
 
-    def touched(self, ours: Ints, theirs: Ints) -> list[int]:
-        """Per step, the other track's legs that our claim comes near, one bit each."""
+    def shadow(self, ours: Ints, theirs: Ints) -> Shadow:
         by_leg = [0] * len(self.legs)
         for leg, other_leg in zip(ours.tolist(), theirs.tolist(), strict=True):
             by_leg[leg] |= 1 << other_leg
@@ -56,4 +65,4 @@ class Track:
             for leg_bits in by_leg[step : reach + 1]:
                 bits |= leg_bits
             by_step.append(bits)
-        return by_step
+        return Shadow(by_step, list(accumulate(reversed(by_leg), or_))[::-1])

@@ -117,4 +117,4 @@ def test_an_empty_region_and_a_job_too_large_are_refused():
     with pytest.raises(InputError, match=r"region.*from \[-15.0, -6.0, 0.0\]"):
         photographed(HALL, region=((50, 50, 0), (60, 60, 9)))
     with pytest.raises(InputError, match=r"overlap.*photos"):
-        photographed(HALL, overlap=0.995)
+        photographed(HALL, overlap=0.95, distance=2.6, camera={"fov": (10, 10)})

@@ -1,0 +1,39 @@
+"""Files that earlier releases wrote must open whole. Never change a folder here: add one for a new format.
+
+Each holds a simulated flight with a lost link, with most position reports and forecasts thinned out.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from gcs.output_folder import load_output, stored_job, write_report
+from gcs.record.journal import JOURNAL, read_journal
+from gcs.supervisor.supervisor import Supervisor
+from planner import load_mission
+
+FOLDERS = sorted(Path(__file__).parent.glob("format-*"))
+
+
+@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
+def folder(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "flight")
+
+
+def test_the_plan_opens_with_every_waypoint(folder):
+    plan, structure = load_output(folder)
+    written = json.loads((folder / "plan.json").read_text())["plan"]["sorties"]
+    paths = [[tuple(waypoint["position"]) for waypoint in sortie["waypoints"]] for sortie in written]
+    assert [sortie.path for sortie in plan.sorties] == paths
+    assert len(structure.faces) > 0
+
+
+def test_the_flight_can_be_resumed_and_reported(folder):
+    job, entries = stored_job(load_mission(folder / "mission.yaml"), folder), read_journal(folder)
+    assert job is not None, "the same mission file no longer matches its plan"
+    assert len(entries) == len((folder / JOURNAL).read_text().splitlines()) - 1
+    assert Supervisor(job.plan, job.airspace, entries[-1].time, entries).remaining == []
+    write_report(folder, job, entries)
+    assert len((folder / "photos.csv").read_text().splitlines()) - 1 == len(job.plan.survey.viewpoints)
