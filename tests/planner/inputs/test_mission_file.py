@@ -179,5 +179,5 @@ def test_revise_merges_and_checks(load):
     mission = load(CLEAN)
     revised = revise(mission, {"inspection": {"overlap": 0.5}, "fleet": mission.fleet[:1]})
     assert (revised.inspection.overlap, revised.inspection.distance, len(revised.fleet)) == (0.5, 6.5, 1)
-    with pytest.raises(InputError, match="less than 1"):
+    with pytest.raises(InputError, match=r"at most 0\.95"):
         revise(mission, {"inspection": {"overlap": 1.5}})
