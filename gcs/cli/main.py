@@ -1,5 +1,7 @@
 """The entry point: parses the command line, runs one command, and turns errors into exit codes."""
 
+import atexit
+import gc
 import importlib
 import io
 import sys
@@ -17,6 +19,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace", line_buffering=True)
     arguments = parse_arguments(argv)
+    # Importing numba and scikit-learn makes many lasting objects. Searching them for garbage as they
+    # load, and again at exit, would cost a second.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         code: int = importlib.import_module(f"gcs.cli.{arguments.command}").run(arguments)
     except CoveyError as error:
