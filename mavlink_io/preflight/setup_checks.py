@@ -91,6 +91,12 @@ class SetupChecks:
             summary += f", {reactions.return_height:g} m above its pad"
         if unmet:
             return self._check(name, "warn", summary, [*unmet, *returning])
+        if cause == "battery" and actions[0] == "return":
+            needed = self._ways.return_share(self._drone, self._drone.pad[2] + reactions.return_height)
+            if needed > self._demands.low_charge:
+                summary += f", but at {self._demands.low_charge:.0%}, and that can take {needed:.0%}"
+                cure = f"Raise `planning.reserve` to {math.ceil(200 * needed) / 100:g} and plan again."
+                return Check(self._drone.name, name, "warn", summary, cure)
         if actions[0] == "retrace":
             cure = "Keep a pilot ready: if its memory of the path fills up, it lands where it is."
             return Check(self._drone.name, name, "warn", summary, cure)

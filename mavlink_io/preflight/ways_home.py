@@ -5,10 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from planner.airspace.airspace import Airspace
+from planner.flight_model import flight_model, leg_seconds
 from planner.mission import Drone
 from planner.plan import Plan
+from planner.reserve.charge import endurance
 from planner.types import Floats, Vec3, vec3
 
+_SLOW_DESCENT = 10.0  # metres above home from which both autopilots descend at their landing rate
+_SLOW_DAY = 1.3
 _CHUNK = 4096  # paths checked at once; the first obstruction ends the search
 
 
@@ -43,6 +47,17 @@ class WaysHome:
             or self._first_blocked(starts, tops, overhead)
             or self._first_blocked(gate, gate, highest)
         )
+
+    def return_share(self, drone: Drone, altitude: float) -> float:
+        """The share of a battery that the longest return at z = `altitude` takes, on a slow day."""
+        model, (x, y, ground) = flight_model(drone), drone.pad
+        offsets = self._places - (x, y, altitude)
+        level, climb = np.hypot(offsets[:, 0], offsets[:, 1]), np.maximum(-offsets[:, 2], 0)
+        worst = int(np.argmax(level / model.speed + climb / model.climb_rate))
+        slowly = min(_SLOW_DESCENT, altitude - ground)
+        legs = (0.0, float(climb[worst])), (float(level[worst]), 0.0), (0.0, ground + slowly - altitude)
+        seconds = sum(leg_seconds(model, *leg) for leg in legs) + slowly / model.landing_rate
+        return _SLOW_DAY * seconds / endurance(self._plan, drone)
 
     @cached_property
     def landing_blocked(self) -> Vec3 | None:

@@ -3,6 +3,7 @@ from functools import cache
 import pytest
 
 from mavlink_io.errors import LinkError
+from mavlink_io.preflight import ways_home
 from mavlink_io.preflight.checks import apply_fixes, run_preflight
 from mavlink_io.preflight.parameters import SETUPS, Parameters, all_needs, demands_on, recommended_parameters
 from mavlink_io.preflight.setup_checks import SetupChecks
@@ -105,6 +106,13 @@ def test_one_round_of_fixes_makes_a_stock_vehicle_safe(autopilot, overhung):
     fixes = {name: value for check in checks.values() for name, value in check.fixes.items()}
     cured, _ = judge(autopilot, overhung, stock=True, **fixes)
     assert not any(check.state == "fail" or check.fixes for check in cured.values())
+
+
+def test_a_battery_failsafe_that_acts_too_late_to_get_home_is_warned_of(monkeypatch):
+    monkeypatch.setattr(ways_home, "endurance", lambda *_: 300)
+    check = judge("px4")[0]["Low battery"]
+    assert check.state == "warn"
+    assert "Raise `planning.reserve`" in check.cure
 
 
 def test_a_link_failsafe_that_watches_another_station_is_known_never_to_fire():

@@ -10,7 +10,6 @@ from mavlink_io.failsafe import Failsafe
 from mavlink_io.reports import Exposure, Status
 from planner.flight_model import flight_model, leg_seconds
 
-LOW_BATTERY = 0.1
 BRAKING = 2.5  # m/s²
 
 
@@ -19,8 +18,8 @@ def along(a, b, share):
 
 
 class ToyDrone:
-    def __init__(self, drone, speed_factor, return_altitude, rng):
-        self.drone, self.speed_factor, self.rng = drone, speed_factor, rng
+    def __init__(self, drone, speed_factor, return_altitude, low_charge):
+        self.drone, self.speed_factor, self.low_charge = drone, speed_factor, low_charge
         self.model = flight_model(drone)
         self.failsafe = Failsafe("none", "return", 60.0, "return", return_altitude)
         self.position, self.speed, self.yaw = drone.pad, 0.0, 0.0
@@ -96,7 +95,7 @@ class ToyDrone:
         self.battery -= self.drain * seconds / self.drone.endurance
         forsaken = self.mode == "hold" and now - self.last_heard_station > self.failsafe.delay
         over_pad = self.position[:2] == self.drone.pad[:2]
-        if forsaken or (self.battery < LOW_BATTERY and self.mode in ("hold", "mission") and not over_pad):
+        if forsaken or (self.battery < self.low_charge and self.mode in ("hold", "mission") and not over_pad):
             self.fly_home("return")
         before, exposure = self.position, None
         if self.move:

@@ -55,8 +55,9 @@ class World:
         mission = job.plan.mission
         self.box, self.safety = mission.structure.box, mission.safety
         top = max(self.box[2] + self.safety.clearance, *(w.position[2] for w in self._waypoints())) + 1
+        low_charge = mission.planning.reserve / 2
         self.drones = {
-            drone.name: ToyDrone(drone, 1 + self.rng.uniform(-1, 1) * speed_error, top, self.rng)
+            drone.name: ToyDrone(drone, 1 + self.rng.uniform(-1, 1) * speed_error, top, low_charge)
             for drone in mission.fleet
         }
         self.now, self.entries, self.instructions = 0.0, [], []
