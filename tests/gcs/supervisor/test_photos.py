@@ -58,7 +58,7 @@ def test_a_repeated_report_is_not_a_second_photo_from_the_same_place():
 
 def test_a_viewpoint_that_never_yields_is_given_up_but_stays_remaining():
     ledger = ledger_for(ROW[:1])
-    assert [ledger.miss(0) for _ in range(3)] == [True, True, False]
+    assert [ledger.miss(0) for _ in range(5)] == [True, True, True, True, False]
     assert (ledger.todo, ledger.remaining) == ([], [0])
 
 
