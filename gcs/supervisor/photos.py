@@ -11,8 +11,8 @@ from planner.mission import Drone
 from planner.sortie import Sortie
 from planner.survey import Viewpoint
 
-_METRES = 1.2  # a photo further off than this, or than the angle, is taken again
-_DEGREES = 8.0
+_METRES = 1.0  # a photo further off than this, or than the angle, is taken again
+_DEGREES = 5.0
 _ATTEMPTS = 5  # PX4 cannot repeat a report, so on a lossy radio even a good visit may prove nothing
 _FIRST_NUMBER = {"ardupilot": 1, "px4": 0}
 
