@@ -64,8 +64,6 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     structure = load_structure(mission)
     airspace = Airspace(mission, structure, progress)
     survey, roadmap = make_survey(mission, structure, airspace, progress)
-    if not survey.viewpoints:
-        raise InfeasibleError(_nothing_to_fly(survey))
     router = Router(mission, survey.viewpoints, roadmap)
     router.warm_up(progress)
     with ThreadPoolExecutor(1) as background:  # scikit-learn takes a second to import
@@ -142,11 +140,3 @@ def _solver(
 
     progress("Solving the integer programme")
     return partial(solve_paper, router, clusters=clusters(), robust=robust)
-
-
-def _nothing_to_fly(survey: Survey) -> str:
-    reasons = "; ".join(dict.fromkeys(left_out.reason for left_out in survey.left_out))
-    why = f" ({len(survey.left_out)} left out: {reasons})" if reasons else ""
-    return (
-        f"No viewpoint can be flown{why}. Check `region`, `distance` and `clearance`, and the model's size."
-    )

@@ -52,6 +52,11 @@ class Fleet:
     def reserved(self) -> tuple[Segment, ...]:
         return tuple(segment for craft in self if craft.reserved for segment in craft.reserved.segments)
 
+    @property
+    def assigned(self) -> set[int]:
+        """The viewpoints in any drone's queue."""
+        return {index for craft in self for sortie in craft.queue for index in sortie.viewpoints}
+
     def say(self, level: Level, text: str, craft: Aircraft | None = None) -> None:
         self.outbox.append(Event(self.now, level, text, craft.name if craft else None))
 

@@ -65,8 +65,7 @@ def _outlook(fleet: Fleet, craft: Aircraft) -> Outlook:
 def _waiting_work(fleet: Fleet) -> float:
     """Roughly the seconds for the photos that wait for reserved space, at the plan's own rate."""
     plan = fleet.plan
-    planned = {index for craft in fleet for sortie in craft.queue for index in sortie.viewpoints}
-    waiting = len(plan.survey.viewpoints) - len(fleet.photos.done | planned)
+    waiting = len(plan.survey.viewpoints) - len(fleet.photos.done | fleet.assigned)
     workers = sum(craft.custody == "ours" and not craft.retired for craft in fleet)
     per_photo = sum(sortie.duration for sortie in plan.sorties) / len(plan.survey.viewpoints)
     return waiting * per_photo / max(workers, 1)

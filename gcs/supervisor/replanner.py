@@ -1,5 +1,7 @@
 """Asks for new routes when something has changed, and hands them out."""
 
+from collections.abc import Iterable
+
 from gcs.report.phrases import clock, count
 from gcs.supervisor import custody
 from gcs.supervisor.aircraft import Aircraft
@@ -60,7 +62,7 @@ class Replanner:
             self._drafted_at_change = fleet.changes
         elif isinstance(answer, str):
             self._on_failure(answer)
-        elif fleet.photos.done.isdisjoint(_viewpoints(list(answer.routes.sorties))):  # else ask again
+        elif fleet.photos.done.isdisjoint(_viewpoints(answer.routes.sorties)):  # else ask again
             self._adopt(answer)
             if solved.request.situation.problem.reserved != fleet.reserved:
                 custody.check_crossings(fleet)
@@ -112,8 +114,7 @@ class Replanner:
                 fleet.want_replan(halt=any(craft.flown_by_us for craft in fleet))
         if fleet.review_at is not None and fleet.now >= fleet.review_at:
             fleet.review_at = None
-            planned = {index for craft in fleet for index in _viewpoints(craft.queue)}
-            if set(fleet.photos.todo) - planned - self._set_aside:
+            if set(fleet.photos.todo) - fleet.assigned - self._set_aside:
                 fleet.want_replan(halt=False)
 
     def _abandon_hopeless(self) -> bool:
@@ -132,7 +133,7 @@ class Replanner:
             for craft in ours
             if craft.aloft and craft.in_hand is not None and (craft.landing or not fleet.halting)
         }
-        promised = set(_viewpoints(list(self._kept.values())))
+        promised = set(_viewpoints(self._kept.values()))
         todo = [index for index in fleet.photos.todo if index not in promised]
         workers = [craft for craft in ours if not craft.retired]
         draft = self._draft if self._drafted_at_change == fleet.changes else None
@@ -207,5 +208,5 @@ class Replanner:
             fleet.say("alarm", text, fleet.aircraft[name])
 
 
-def _viewpoints(sorties: list[Sortie]) -> list[int]:
+def _viewpoints(sorties: Iterable[Sortie]) -> list[int]:
     return [index for sortie in sorties for index in sortie.viewpoints]
