@@ -79,7 +79,21 @@ class Px4Mission(MissionStore):
                 vehicle.set_mode(Mode.HOLD)
 
     def fly(self) -> Behaviour:
-        return self._announce(self._activate())
+        """After a pause in a camera mission it goes back a waypoint.
+
+        This acts at once, and not at the next step, so that a new index sent right behind cannot undo it.
+        """
+        vehicle = self._vehicle
+        earlier = self.items[: self.current]
+        captures = [item.command for item in earlier if item.command in CAPTURES]
+        if self.interrupted and captures[-1:] == [mav.MAV_CMD_IMAGE_START_CAPTURE]:
+            self.current = max((i for i, item in enumerate(earlier) if item.command in PLACED), default=0)
+            vehicle.port.send(self.progress())
+        self.interrupted = False
+        for command in REPLAYED:
+            if replayed := next((item for item in reversed(earlier) if item.command == command), None):
+                vehicle.actions[command](replayed)
+        return self._announce(self._join())
 
     def _announce(self, behaviour: Behaviour) -> Behaviour:
         """Of the items that finish together, only the last is reported."""
@@ -94,19 +108,9 @@ class Px4Mission(MissionStore):
                 port.send(self.progress())
             yield
 
-    def _activate(self) -> Behaviour:
-        """After a pause in a camera mission it goes back a waypoint; and it climbs before it moves."""
-        vehicle = self._vehicle
-        earlier = self.items[: self.current]
-        captures = [item.command for item in earlier if item.command in CAPTURES]
-        if self.interrupted and captures[-1:] == [mav.MAV_CMD_IMAGE_START_CAPTURE]:
-            self.current = max((i for i, item in enumerate(earlier) if item.command in PLACED), default=0)
-        self.interrupted = False
-        for command in REPLAYED:
-            if replayed := next((item for item in reversed(earlier) if item.command == command), None):
-                vehicle.actions[command](replayed)
+    def _join(self) -> Behaviour:
         if ahead := self._next_place(self.current):
-            yield from vehicle.climb_towards(ahead)
+            yield from self._vehicle.climb_towards(ahead)
         yield from self._run()
 
     def _run(self) -> Behaviour:

@@ -96,10 +96,11 @@ class Multicopter(Autopilot):
 
     def _behaviour(self, mode: Mode) -> Behaviour:
         if not self.armed:
-            return
-        if mode == Mode.MISSION:
-            yield from self.mission.fly()
-        elif mode == Mode.TAKEOFF:
+            return iter(())
+        return self.mission.fly() if mode == Mode.MISSION else self._manoeuvre(mode)
+
+    def _manoeuvre(self, mode: Mode) -> Behaviour:
+        if mode == Mode.TAKEOFF:
             yield from self.take_off(self.airframe.position[2] + self.parameters["MIS_TAKEOFF_ALT"])
             self.set_mode(Mode.HOLD)
         elif mode == Mode.LAND:

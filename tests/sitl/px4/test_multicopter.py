@@ -119,6 +119,19 @@ def test_resuming_a_camera_mission_it_goes_back_and_repeats_a_photo(shutter, pho
     assert len(bench.finish().photos) == photos
 
 
+@pytest.mark.parametrize("seconds_between", [0, 0.05, 1])
+def test_resuming_restores_speed_and_gimbal_however_soon_the_index_changes(seconds_between):
+    route = [waypoint(0, 60, 5), waypoint(0, 90, 5)]
+    bench = paused([takeoff(5), speed(2), CLAIM_GIMBAL, gimbal(-60), *route], 12)
+    assert bench.truth[-1].pitch == 0
+    bench.select("mission")
+    bench.run(seconds_between)
+    bench.send("mission_set_current", 1, 1, 5)
+    bench.run(6)
+    assert bench.truth[-1].pitch == -60
+    assert bench.vehicle.autopilot.airframe.speed == pytest.approx(2, abs=0.1)
+
+
 def test_a_pause_keeps_the_speed_unless_the_mission_is_replaced():
     bench = paused(CORNER, 10)
     bench.select("mission")
