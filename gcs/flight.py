@@ -3,7 +3,7 @@
 import queue
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -25,6 +25,7 @@ from mavlink_io.preflight.result import Preflight
 from planner.errors import CoveyError, InputError
 from planner.job import Job
 from planner.reserve.charge import endurance
+from planner.reserve.replan import Replan, Situation
 from planner.types import Progress, quiet
 from sitl.firmware.fleet import FirmwareFleet
 from sitl.fleet import SimulatedFleet
@@ -59,6 +60,7 @@ class Flight:
         self._loop: ControlLoop | None = None
         self._crew: GroundCrew | None = None
         self._preflight: Preflight | None = None
+        self._while_solving: Callable[[], AbstractContextManager[None]] = nullcontext
 
     @property
     def in_progress(self) -> bool:
@@ -91,7 +93,7 @@ class Flight:
         vehicles = {drone.name: link.vehicle(drone.name) for drone in mission.fleet}
         self._supervisor = Supervisor(self.plan, self._job.airspace, self.now(), earlier)
         self._loop = ControlLoop(
-            self._job,
+            self._replan,
             self._supervisor,
             self._inbox,
             vehicles,
@@ -168,6 +170,10 @@ class Flight:
             ) from error
         return 1 if remaining else 0
 
+    def _replan(self, situation: Situation) -> Replan:
+        with self._while_solving():
+            return self._job.replan(situation)
+
     def _publish(self, entries: list[Entry]) -> None:
         self._entries += entries
         if self._crew is not None:
@@ -205,6 +211,7 @@ class Flight:
             left_running = SimulatedFleet.join(self.folder) if options.resume else None
             fleet = self._stack.enter_context(running(left_running or SimulatedFleet(spec)))
             self.options = replace(options, speedup=fleet.spec.speedup)
+            self._while_solving = fleet.calmed
         self._crew = GroundCrew(fleet, mission.planning.swap_time, self.order)
         return fleet.endpoints, fleet.clock
 

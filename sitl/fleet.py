@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
@@ -54,7 +54,7 @@ class SimulatedFleet:
     def __enter__(self) -> Self:
         self._state = self._joined or self._start()
         beat = Slot.GUEST_BEAT if self._joined else Slot.HOST_BEAT
-        self._state[beat] = time.monotonic()
+        self._state[beat], self._state[Slot.CALM] = time.monotonic(), 0
         self._beating = threading.Thread(target=self._beat, args=(beat,), name="simulated fleet", daemon=True)
         self._beating.start()
         return self
@@ -79,6 +79,15 @@ class SimulatedFleet:
     def clock(self) -> float:
         """Simulated seconds, as in truth.csv."""
         return self._state.now()
+
+    @contextlib.contextmanager
+    def calmed(self) -> Iterator[None]:
+        """Slow the clock meanwhile: a station thinks no faster when its drones are sped up."""
+        self._state[Slot.CALM] = 1
+        try:
+            yield
+        finally:
+            self._state[Slot.CALM] = 0
 
     def swap_battery(self, name: str) -> None:
         """A fresh battery at once, if the vehicle is landed and disarmed."""

@@ -68,7 +68,7 @@ class Keeper:
             if slowest >= 0:
                 state.allow(now + max(elapsed, TICK) * min(speedup, 1))
                 lead = (SLACK - lateness) * speedup
-                if wall < calm_until:
+                if wall < calm_until or state[Slot.CALM]:
                     lead = min(lead, TICK * CALM_SPEEDUP)
                 state.allow(min(now + lead, slowest + 0.1 + SLACK * speedup))
             time.sleep(TICK)

@@ -21,6 +21,7 @@ class Slot(IntEnum):
     GUEST_BEAT = 5  # of the last to join it
     STOP = 6
     FINISHED = 7
+    CALM = 8  # 1 while the station thinks
 
 
 class VehicleSlot(IntEnum):

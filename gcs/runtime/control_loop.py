@@ -22,8 +22,7 @@ from gcs.supervisor.messages import (
 )
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.vehicle_link import VehicleLink
-from planner.job import Job
-from planner.reserve.replan import Replan
+from planner.reserve.replan import Replan, Situation
 
 Inbox = queue.SimpleQueue[Input]
 
@@ -35,7 +34,7 @@ _FROZEN = 0.25  # wall seconds without a turn, after which unread packets must n
 class ControlLoop:
     def __init__(
         self,
-        job: Job,
+        replan: Callable[[Situation], Replan],
         supervisor: Supervisor,
         inbox: Inbox,
         vehicles: Mapping[str, VehicleLink],
@@ -44,7 +43,7 @@ class ControlLoop:
         speedup: float,
         publish: Callable[[list[Entry]], None],
     ) -> None:
-        self._job, self._supervisor, self._inbox, self._journal = job, supervisor, inbox, journal
+        self._replan, self._supervisor, self._inbox, self._journal = replan, supervisor, inbox, journal
         self._clock, self._publish = clock, publish
         self._period = max(_SHORTEST_TICK, _TICK_SECONDS / speedup)
         self._couriers = {name: Courier(vehicle, inbox.put) for name, vehicle in vehicles.items()}
@@ -124,7 +123,7 @@ class ControlLoop:
     def _solve(self, request: Solve) -> None:
         answer: Replan | str
         try:
-            answer = self._job.replan(request.situation)
+            answer = self._replan(request.situation)
         except Exception as error:  # the supervisor has simpler things to fall back on
             answer = str(error) or repr(error)
         self._inbox.put(Solved(request, answer))

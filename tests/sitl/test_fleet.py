@@ -11,6 +11,7 @@ import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
 from sitl.fleet import SimulatedFleet
+from sitl.keeper import CALM_SPEEDUP, SLACK
 from sitl.launch import module_environment
 from sitl.links import parse_link
 from sitl.manifest import MANIFEST
@@ -112,6 +113,15 @@ def test_a_vehicle_that_cannot_boot_says_why(tmp_path):
     with pytest.raises(OSError, match="no parameter NONSENSE"):
         SimulatedFleet(spec(tmp_path, BRAVO, replace(ALPHA, parameters={"NONSENSE": 1}))).__enter__()
     assert not (tmp_path / MANIFEST).exists()
+
+
+def test_a_calmed_clock_runs_no_faster_than_its_calm_pace(tmp_path):
+    speedup = 100
+    with SimulatedFleet(replace(spec(tmp_path), speedup=speedup)) as fleet, fleet.calmed():
+        wall, start = time.monotonic(), fleet.clock()
+        already_granted = 2 * SLACK * speedup
+        wait(lambda: time.monotonic() > wall + 2)
+        assert 0 < fleet.clock() - start < already_granted + CALM_SPEEDUP * (time.monotonic() - wall)
 
 
 def test_a_guest_shares_the_clock_and_leaves_the_fleet_to_its_host(tmp_path):
