@@ -14,6 +14,7 @@ from gcs.report.files import write_reports
 from mavlink_io.fence import make_fence
 from mavlink_io.plan_file import write_plan_file
 from mavlink_io.preflight.parameters import recommended_parameters
+from mavlink_io.preflight.ways_home import WaysHome
 from mavlink_io.waypoints_file import write_waypoints_file
 from planner.errors import InputError
 from planner.fingerprint import fingerprint
@@ -46,8 +47,8 @@ def write_output(folder: Path, job: Job) -> None:
 
 
 def write_report(folder: Path, job: Job, entries: Iterable[Entry] = ()) -> None:
-    plan = job.plan
-    parameters = {d.name: recommended_parameters(plan, d, job.airspace) for d in plan.mission.fleet}
+    plan, ways = job.plan, WaysHome(job.plan, job.airspace)
+    parameters = {drone.name: recommended_parameters(plan, drone, ways) for drone in plan.mission.fleet}
     write_reports(folder, plan, job.structure, parameters, entries)
 
 

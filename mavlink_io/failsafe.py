@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+LATEST_SHARE, EARLIEST_SHARE = 0.5, 0.75
+"""Of `planning.reserve`, what a battery failsafe should find left. Any earlier, it ends sound sorties."""
+
 Action = Literal["none", "hold", "land", "return", "retrace"]
 """`return` climbs and flies straight home; `retrace` stays on the sortie's own legs, either way."""
 
@@ -14,3 +17,6 @@ class Failsafe:
     delay: float = 0.0  # seconds of silence before either
     low_battery: Action = "none"
     return_altitude: float = 0.0  # z in the site frame
+    low_charge: float = (
+        0.0  # share of the battery left when `low_battery` begins; 0 if it goes by voltage alone
+    )

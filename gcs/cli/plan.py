@@ -7,6 +7,8 @@ from gcs.cli.summary import plan_summary
 from gcs.cli.terminal import ProgressLines, on_ctrl_c, output_folder
 from gcs.output.earlier_flight import refuse_if_unfinished
 from gcs.output_folder import write_output
+from gcs.report.phrases import printable
+from mavlink_io.preflight.forewarning import forewarnings
 from planner.inputs.mission_file import load_mission
 from planner.job import PlanOptions, plan_job
 from planner.routing.problem import Budget
@@ -37,5 +39,6 @@ def run(arguments: argparse.Namespace) -> int:
     with on_ctrl_c(interruption.press):
         job = plan_job(mission, PlanOptions(arguments.method, arguments.objective, budget), ProgressLines())
     write_output(folder, job)
-    print(plan_summary(job.plan), f"Wrote {folder}. Open {folder / 'report.html'} to review it.", sep="\n")
+    print(plan_summary(job.plan), *map(printable, forewarnings(job.plan, job.airspace)), sep="\n")
+    print(f"Wrote {folder}. Open {folder / 'report.html'} to review it.")
     return 0

@@ -10,6 +10,7 @@ from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.gauge import Gauge
 from gcs.supervisor.messages import Cancel, Command, GoTo, Hold, Instruction, Launch, Load, Resume
 from gcs.supervisor.photos import PhotoLedger
+from mavlink_io.failsafe import EARLIEST_SHARE
 from planner.airspace.airspace import Airspace
 from planner.plan import Plan
 from planner.reserve.charge import endurance
@@ -111,13 +112,11 @@ class Fleet:
         sortie = craft.in_hand
         return craft.gauge.share_for(self.cost_left(sortie, craft.leg_in_hand)) if sortie else 0.0
 
-    @property
-    def battery_floor(self) -> float:
-        """Plans keep the whole reserve, and the vehicle's failsafe acts at half of it. This lies between."""
-        return 0.65 * self.mission.planning.reserve
-
     def is_short_of_charge(self, craft: Aircraft) -> bool:
-        return craft.gauge.level - self.battery_needed(craft) < self.battery_floor
+        """Plans keep the whole reserve. Covey acts part of the way down, before the vehicle's failsafe."""
+        reserve = self.mission.planning.reserve
+        ahead_of_failsafe = min(craft.failsafe.low_charge, EARLIEST_SHARE * reserve) + 0.1 * reserve
+        return craft.gauge.level - self.battery_needed(craft) < max(0.65 * reserve, ahead_of_failsafe)
 
 
 def seconds_left(sortie: Sortie, leg: int) -> float:

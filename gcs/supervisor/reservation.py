@@ -13,11 +13,13 @@ from gcs.supervisor.fleet import seconds_left
 from mavlink_io.failsafe import Action
 from planner.flight_model import flight_model, leg_seconds
 from planner.mission import Safety
+from planner.sortie import Sortie
 from planner.types import Segment, Vec3, vec3
 
 PILOT_ROOM = 4.0  # metres that a pilot may move before the reserved space moves too
 _FASTEST = 1.35  # times the predicted speed
 _BATTERY_SURPRISE = 1.5  # times the stated endurance
+_GAUGE_DOUBT = 0.02  # of a battery
 _SLACK_SECONDS = 15.0
 _SPACING = 2.0  # metres between the places from which a failsafe's path is drawn
 
@@ -84,6 +86,8 @@ def _as_last_told(craft: Aircraft, doubt: float) -> tuple[list[Segment], float]:
         )
         if failsafe.in_mission != "none":
             stops.append((failsafe.in_mission, route_ahead(craft, failsafe.delay + doubt)))
+        if failsafe.low_battery != "none" and (tail := _on_low_battery(craft, craft.underway)):
+            segments += _follow(craft, failsafe.low_battery, tail)[0]
     if craft.may_hover or not craft.may_fly:
         places = route_ahead(craft, doubt) if craft.may_fly else [craft.position]
         stops.append((failsafe.in_hold, places + ([craft.refuge] if craft.refuge else [])))
@@ -92,6 +96,15 @@ def _as_last_told(craft: Aircraft, doubt: float) -> tuple[list[Segment], float]:
         segments += legs_of(places) + more
         seconds = max(seconds, doubt + failsafe.delay + homing)
     return segments, seconds
+
+
+def _on_low_battery(craft: Aircraft, sortie: Sortie) -> list[Vec3]:
+    """The end of its route, from where its battery failsafe should act at the drain and pace seen so far."""
+    gauge, ahead = craft.gauge, sortie.waypoints[max(craft.leg - 1, 0) : -1]
+    share = gauge.level - craft.failsafe.low_charge - _GAUGE_DOUBT
+    acts_at = ahead[0].depart + share * gauge.endurance / (gauge.thirst * max(gauge.pace, 1))
+    first = next((index for index, waypoint in enumerate(ahead) if waypoint.depart > acts_at), None)
+    return [] if first is None else [waypoint.position for waypoint in ahead[max(first - 1, 0) :]]
 
 
 def _follow(craft: Aircraft, action: Action, places: list[Vec3]) -> tuple[list[Segment], float]:

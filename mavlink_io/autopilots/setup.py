@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Literal, Protocol
 
-from mavlink_io.failsafe import Action
+from mavlink_io.failsafe import EARLIEST_SHARE, Action
 from planner.flight_model import FlightModel
 
 Values = Mapping[str, float]
@@ -15,6 +15,7 @@ Reaction = Action | Literal["unchecked"]
 """`unchecked` is a path that Covey cannot know, or cutting the motors."""
 
 Cause = Literal["link", "battery", "remote control"]
+IN_TIME = "act while a return still fits, and after sorties should have ended"
 LINK_DELAY = 60.0  # seconds: time for the others to clear the way home of a drone that was held
 
 
@@ -27,6 +28,7 @@ class Need:
     high: float | None = None
     bits: bool = False  # `value` is flags to be set, beside any others
     blocks: bool = False  # unmet, it stops the launch; else it warns
+    optional: bool = False  # some builds lack it, and then behave as wanted
 
     def is_met(self, actual: float) -> bool:
         if self.bits:
@@ -55,7 +57,15 @@ class Demands:
     overhung: bool  # so it cannot return by climbing and flying straight home
     return_height: float
     fence_height: float
-    low_charge: float  # share of a battery above which no failsafe should cut a sortie short
+    return_charge: float  # share of a battery that its longest return takes
+    low_charge: tuple[float, float]  # the least and the most that should be left when its failsafe acts
+
+    @property
+    def reserve_lacking(self) -> float | None:
+        """The `planning.reserve` that lets the battery failsafe act in time, if the plan's does not."""
+        if self.overhung or self.return_charge <= self.low_charge[1]:
+            return None
+        return math.ceil(round(100 * self.return_charge / EARLIEST_SHARE, 6)) / 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +76,7 @@ class Reactions:
     link_in_hold: Reaction
     link_delay: float
     battery: Reaction
+    low_charge: float  # share of the battery left when it does that; 0 if it goes by voltage alone
     last_of_battery: Reaction  # `land` is right here, whatever is below
     remote_control: Reaction
     fence: Reaction

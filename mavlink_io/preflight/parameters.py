@@ -7,10 +7,10 @@ from mavlink_io.autopilots.ardupilot.setup import ArduPilotSetup
 from mavlink_io.autopilots.px4.setup import Px4Setup
 from mavlink_io.autopilots.setup import Demands, Need, Setup, Values
 from mavlink_io.errors import LinkError
+from mavlink_io.failsafe import EARLIEST_SHARE, LATEST_SHARE
 from mavlink_io.fence import fence_top
 from mavlink_io.preflight.result import Setting
 from mavlink_io.preflight.ways_home import WaysHome
-from planner.airspace.airspace import Airspace
 from planner.flight_model import flight_model
 from planner.mission import Autopilot, Drone
 from planner.plan import Plan
@@ -22,14 +22,17 @@ _MOST_UNANSWERED = 3  # in a row; more is a failing link and not an unusual rele
 
 def demands_on(drone: Drone, plan: Plan, ways: WaysHome) -> Demands:
     pitches = [round(viewpoint.pitch) for viewpoint in plan.survey.viewpoints]
-    altitude = ways.return_altitude(drone)
+    altitude, reserve = ways.return_altitude(drone), plan.mission.planning.reserve
+    return_charge = math.ceil(100 * ways.return_share(drone, altitude)) / 100
+    latest, earliest = (max(share * reserve, _LEAST_LOW_CHARGE) for share in (LATEST_SHARE, EARLIEST_SHARE))
     return Demands(
         model=flight_model(drone),
         pitches=(min(pitches, default=0), max(pitches, default=0)),
         overhung=ways.return_blocked(drone, altitude) is not None,
         return_height=round(altitude - drone.pad[2], 2),
         fence_height=round(fence_top(plan.mission) - drone.pad[2], 2),
-        low_charge=max(plan.mission.planning.reserve / 2, _LEAST_LOW_CHARGE),
+        return_charge=return_charge,
+        low_charge=(round(min(max(return_charge, latest), earliest), 4), round(earliest, 4)),
     )
 
 
@@ -38,10 +41,10 @@ def all_needs(setup: Setup, demands: Demands, values: Values) -> list[Need]:
     return [need for group in (*groups, *setup.needs(demands, values).values()) for need in group]
 
 
-def recommended_parameters(plan: Plan, drone: Drone, airspace: Airspace) -> list[Setting]:
+def recommended_parameters(plan: Plan, drone: Drone, ways: WaysHome) -> list[Setting]:
     """For those who fly the exported files. Parameters that describe the hardware are left out."""
     setup, settings = SETUPS[drone.autopilot], []
-    for need in all_needs(setup, demands_on(drone, plan, WaysHome(plan, airspace)), {}):
+    for need in all_needs(setup, demands_on(drone, plan, ways), {}):
         why = need.why + (" (add these bits)" if need.bits else "")
         if need.name in setup.renamed:
             name, factor = setup.renamed[need.name]

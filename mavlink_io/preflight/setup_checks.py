@@ -89,14 +89,18 @@ class SetupChecks:
                 return self._check(name, "fail", f"It {danger}", [*unmet, *returning])
         if "return" in actions:
             summary += f", {reactions.return_height:g} m above its pad"
+        needed = self._demands.return_charge
+        too_late = cause == "battery" and actions[0] == "return" and reactions.low_charge < needed - 1e-3
+        if too_late and reactions.low_charge:
+            summary += f", but at {reactions.low_charge:.0%}, and that can take {needed:.0%}"
         if unmet:
             return self._check(name, "warn", summary, [*unmet, *returning])
-        if cause == "battery" and actions[0] == "return":
-            needed = self._ways.return_share(self._drone, self._drone.pad[2] + reactions.return_height)
-            if needed > self._demands.low_charge:
-                summary += f", but at {self._demands.low_charge:.0%}, and that can take {needed:.0%}"
-                cure = f"Raise `planning.reserve` to {math.ceil(200 * needed) / 100:g} and plan again."
-                return Check(self._drone.name, name, "warn", summary, cure)
+        if too_late and (reserve := self._demands.reserve_lacking):
+            cure = f"Raise `planning.reserve` to {reserve:g} and plan again."
+            return Check(self._drone.name, name, "warn", summary, cure)
+        if too_late:
+            cure = f"It goes by voltage alone. See that it acts with {needed:.0%} left, or set its capacity."
+            return Check(self._drone.name, name, "warn", summary, cure)
         if actions[0] == "retrace":
             cure = "Keep a pilot ready: if its memory of the path fills up, it lands where it is."
             return Check(self._drone.name, name, "warn", summary, cure)
@@ -132,13 +136,14 @@ class SetupChecks:
                 reactions.battery if reactions.battery != "none" else reactions.last_of_battery
             ),
             return_altitude=self._drone.pad[2] + reactions.return_height,
+            low_charge=reactions.low_charge,
         )
 
     def _unmet(self, needs: Sequence[Need]) -> list[Need]:
         return [
             need
             for need in needs
-            if need.name not in self._values or not need.is_met(self._values[need.name])
+            if not (need.is_met(self._values[need.name]) if need.name in self._values else need.optional)
         ]
 
     def _fault(self, need: Need) -> str:

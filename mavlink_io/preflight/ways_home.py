@@ -13,6 +13,7 @@ from planner.types import Floats, Vec3, vec3
 
 _SLOW_DESCENT = 10.0  # metres above home from which both autopilots descend at their landing rate
 _SLOW_DAY = 1.3
+_LAST_CHARGE = 0.05  # with no more than this, PX4 lands wherever it is
 _CHUNK = 4096  # paths checked at once; the first obstruction ends the search
 
 
@@ -55,9 +56,10 @@ class WaysHome:
         level, climb = np.hypot(offsets[:, 0], offsets[:, 1]), np.maximum(-offsets[:, 2], 0)
         worst = int(np.argmax(level / model.speed + climb / model.climb_rate))
         slowly = min(_SLOW_DESCENT, altitude - ground)
-        legs = (0.0, float(climb[worst])), (float(level[worst]), 0.0), (0.0, ground + slowly - altitude)
-        seconds = sum(leg_seconds(model, *leg) for leg in legs) + slowly / model.landing_rate
-        return _SLOW_DAY * seconds / endurance(self._plan, drone)
+        to_pad = leg_seconds(model, 0.0, float(climb[worst])) + leg_seconds(model, float(level[worst]), 0.0)
+        down = leg_seconds(model, 0.0, ground + slowly - altitude) + slowly / model.landing_rate
+        per_second = _SLOW_DAY / endurance(self._plan, drone)
+        return to_pad * per_second + max(down * per_second, _LAST_CHARGE)
 
     @cached_property
     def landing_blocked(self) -> Vec3 | None:

@@ -25,6 +25,7 @@ TABLE = (
     Parameter("LAND_ALT_LOW", 1000, INT16, CENTI),
     Parameter("RTL_ALT", 1500, INT32, CENTI),
     Parameter("RTL_ALT_FINAL", 0, INT16, CENTI),
+    Parameter("RTL_ALT_TYPE", 0, INT8),
     Parameter("RTL_CLIMB_MIN", 0, INT16, CENTI),
     Parameter("RTL_CONE_SLOPE", 3),
     Parameter("RTL_SPEED", 0, INT16, CENTI),

@@ -1,3 +1,5 @@
+import re
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -5,6 +7,7 @@ import pytest
 from mavlink_io.errors import LinkError
 from mavlink_io.preflight import ways_home
 from mavlink_io.preflight.checks import apply_fixes, run_preflight
+from mavlink_io.preflight.forewarning import forewarnings
 from mavlink_io.preflight.parameters import SETUPS, Parameters, all_needs, demands_on, recommended_parameters
 from mavlink_io.preflight.setup_checks import SetupChecks
 from mavlink_io.preflight.ways_home import WaysHome
@@ -38,9 +41,8 @@ def judge(autopilot, overhung=False, stock=False, **changes):
     drone, setup, ways = plan.mission.fleet[0], SETUPS[autopilot], WaysHome(plan, airspace)
     values = {p.name: p.default for p in (PX4_DEFAULTS if autopilot == "px4" else ARDUPILOT_DEFAULTS)}
     if not stock:
-        values |= {"BATT_LOW_MAH": 330} | {
-            s.name: s.value for s in recommended_parameters(plan, drone, airspace)
-        }
+        values |= {s.name: s.value for s in recommended_parameters(plan, drone, ways)}
+        values["BATT_LOW_MAH"] = 3300 * demands_on(drone, plan, ways).low_charge[0]
     values |= changes
     parameters, demands = Parameters(setup, lambda name, _: values.get(name)), demands_on(drone, plan, ways)
     parameters.fetch([*setup.also_read, *(need.name for need in all_needs(setup, demands, values))])
@@ -72,6 +74,8 @@ def test_under_an_overhang_nothing_that_climbs_is_recommended(autopilot, in_hold
     [
         ("ardupilot", False, {"RTL_ALT": 1500}, "Link loss", "meet the structure"),
         ("ardupilot", False, {"RTL_CONE_SLOPE": 3}, "Link loss", "RTL_CONE_SLOPE"),
+        ("ardupilot", False, {"RTL_ALT_TYPE": 1}, "Link loss", "RTL_ALT_TYPE"),
+        ("ardupilot", False, {"RTL_CLIMB_MIN": 1000}, "Link loss", "RTL_CLIMB_MIN"),
         ("ardupilot", False, {"RALLY_TOTAL": 2}, "Low battery", "RALLY_TOTAL"),
         ("ardupilot", False, {"FS_GCS_ENABLE": 5}, "Link loss", "land on the structure"),
         ("ardupilot", False, {"BATT_FS_CRT_ACT": 5}, "Low battery", "cannot check"),
@@ -108,11 +112,49 @@ def test_one_round_of_fixes_makes_a_stock_vehicle_safe(autopilot, overhung):
     assert not any(check.state == "fail" or check.fixes for check in cured.values())
 
 
-def test_a_battery_failsafe_that_acts_too_late_to_get_home_is_warned_of(monkeypatch):
+def test_a_build_without_terrain_following_passes():
+    assert troubles(judge("ardupilot", RTL_ALT_TYPE=None)[0].values()) == {}
+
+
+@pytest.mark.parametrize(
+    ("autopilot", "name", "full"), [("px4", "BAT_CRIT_THR", 1), ("ardupilot", "BATT_LOW_MAH", 3300)]
+)
+def test_a_battery_failsafe_is_offered_the_charge_that_its_return_takes(monkeypatch, autopilot, name, full):
+    monkeypatch.setattr(ways_home, "endurance", lambda *_: 500)
+    plan, airspace = job(autopilot)
+    needed = WaysHome(plan, airspace).return_share(plan.mission.fleet[0], 30)
+    assert plan.mission.planning.reserve / 2 < needed
+    late = judge(autopilot, **{name: 0.1 * full})[0]["Low battery"]
+    assert (late.state, "but at 10%" in late.detail) == ("warn", True)
+    checks, failsafe = judge(autopilot, **late.fixes)
+    assert checks["Low battery"].state == "pass"
+    assert needed <= failsafe.low_charge < needed + 0.011
+    assert forewarnings(plan, airspace) == []
+
+
+@each_autopilot
+def test_a_reserve_too_small_for_a_return_is_warned_of_with_one_that_will_do(monkeypatch, autopilot):
     monkeypatch.setattr(ways_home, "endurance", lambda *_: 300)
-    check = judge("px4")[0]["Low battery"]
+    plan, airspace = job(autopilot)
+    check = judge(autopilot)[0]["Low battery"]
+    reserve = float(re.search(r"`planning.reserve` to ([\d.]+) ", check.cure)[1])
     assert check.state == "warn"
-    assert "Raise `planning.reserve`" in check.cure
+    assert forewarnings(plan, airspace)[0].endswith(f"to {reserve}.")
+    planning = plan.mission.planning.model_copy(update={"reserve": reserve})
+    assert (
+        forewarnings(replace(plan, mission=plan.mission.model_copy(update={"planning": planning})), airspace)
+        == []
+    )
+
+
+def test_a_battery_failsafe_that_goes_by_voltage_alone_is_warned_of():
+    check = judge("ardupilot", BATT_CAPACITY=0)[0]["Low battery"]
+    assert (check.state, "voltage" in check.cure) == ("warn", True)
+
+
+@pytest.mark.parametrize(("autopilot", "warnings"), [("px4", 1), ("ardupilot", 0)])
+def test_a_drone_that_an_overhang_would_trap_is_named_when_planning(autopilot, warnings):
+    assert ["alpha (PX4)" in line for line in forewarnings(*job(autopilot, True))] == [True] * warnings
 
 
 def test_a_link_failsafe_that_watches_another_station_is_known_never_to_fire():

@@ -11,15 +11,11 @@ from tests.support.world import World
 LOSSES = ("link", "crash", "uplink", "downlink", "dropout", "recall")
 TROUBLES = ("blip", "battery", "photo", "upload", "stall", "pilot", "hold", "kill")
 SLACK = 0.5  # metres
-SITES = {  # each with the reserve that preflight asks for
+SITES = {
     "hall": lambda: box_mission(3, (30, 18, 13), each={"endurance": 900, "batteries": 3}),
-    "tower": lambda: box_mission(
-        4, (10, 10, 40), each={"endurance": 900, "batteries": 3}, planning={"reserve": 0.24}
-    ),
+    "tower": lambda: box_mission(4, (10, 10, 40), each={"endurance": 900, "batteries": 3}),
     "pair": lambda: box_mission(2, (18, 12, 12), each={"endurance": 900, "batteries": 3}),
-    "swaps": lambda: box_mission(
-        3, (34, 22, 22), each={"endurance": 560, "batteries": 9, "max_items": 110}, planning={"reserve": 0.3}
-    ),
+    "swaps": lambda: box_mission(3, (34, 22, 22), each={"endurance": 480, "batteries": 9, "max_items": 110}),
 }
 
 

@@ -6,7 +6,6 @@ It flies straight legs at its own pace, brakes when held, and keeps the failsafe
 import math
 
 from gcs.supervisor.messages import GoTo, Hold, Launch, Load, Resume
-from mavlink_io.failsafe import Failsafe
 from mavlink_io.reports import Exposure, Status
 from planner.flight_model import flight_model, leg_seconds
 
@@ -18,10 +17,9 @@ def along(a, b, share):
 
 
 class ToyDrone:
-    def __init__(self, drone, speed_factor, return_altitude, low_charge):
-        self.drone, self.speed_factor, self.low_charge = drone, speed_factor, low_charge
+    def __init__(self, drone, speed_factor, failsafe):
+        self.drone, self.speed_factor, self.failsafe = drone, speed_factor, failsafe
         self.model = flight_model(drone)
-        self.failsafe = Failsafe("none", "return", 60.0, "return", return_altitude)
         self.position, self.speed, self.yaw = drone.pad, 0.0, 0.0
         self.mode, self.armed, self.crashed = "hold", False, False
         self.battery, self.drain = 1.0, 1.0
@@ -95,7 +93,8 @@ class ToyDrone:
         self.battery -= self.drain * seconds / self.drone.endurance
         forsaken = self.mode == "hold" and now - self.last_heard_station > self.failsafe.delay
         over_pad = self.position[:2] == self.drone.pad[:2]
-        if forsaken or (self.battery < self.low_charge and self.mode in ("hold", "mission") and not over_pad):
+        low = self.battery < self.failsafe.low_charge
+        if forsaken or (low and self.mode in ("hold", "mission") and not over_pad):
             self.fly_home("return")
         before, exposure = self.position, None
         if self.move:

@@ -19,6 +19,10 @@ from gcs.supervisor.messages import (
     Tick,
 )
 from gcs.supervisor.supervisor import Supervisor
+from mavlink_io.autopilots.setup import LINK_DELAY
+from mavlink_io.failsafe import Failsafe
+from mavlink_io.preflight.parameters import demands_on
+from mavlink_io.preflight.ways_home import WaysHome
 from planner.routing.problem import Budget
 from tests.support.toy_drone import ToyDrone
 
@@ -46,6 +50,12 @@ class Outcome:
     solves: int = 0
 
 
+def offered_failsafe(drone, plan, ways):
+    demands = demands_on(drone, plan, ways)
+    altitude = drone.pad[2] + demands.return_height
+    return Failsafe("none", "return", LINK_DELAY, "return", altitude, demands.low_charge[0])
+
+
 class World:
     """The mission's structure must be a box. `faults` holds (seconds, kind, drone)."""
 
@@ -54,10 +64,11 @@ class World:
         self.job, self.rng, self.loss = job, random.Random(seed), loss
         mission = job.plan.mission
         self.box, self.safety = mission.structure.box, mission.safety
-        top = max(self.box[2] + self.safety.clearance, *(w.position[2] for w in self._waypoints())) + 1
-        low_charge = mission.planning.reserve / 2
+        ways = WaysHome(job.plan, job.airspace)
         self.drones = {
-            drone.name: ToyDrone(drone, 1 + self.rng.uniform(-1, 1) * speed_error, top, low_charge)
+            drone.name: ToyDrone(
+                drone, 1 + self.rng.uniform(-1, 1) * speed_error, offered_failsafe(drone, job.plan, ways)
+            )
             for drone in mission.fleet
         }
         self.now, self.entries, self.instructions = 0.0, [], []
@@ -73,9 +84,6 @@ class World:
             self.tell(drone.status(0.0))
             self.tell(Cleared(0.0, drone.drone.name, drone.failsafe))
         self.tell(Order("launch"))
-
-    def _waypoints(self):
-        return [waypoint for sortie in self.job.plan.sorties for waypoint in sortie.waypoints]
 
     def _start_station(self, journal):
         self.supervisor = Supervisor(self.job.plan, self.job.airspace, self.now, journal)

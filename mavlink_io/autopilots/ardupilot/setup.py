@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from mavlink_io.autopilots.ardupilot.items import YAW_RATE
 from mavlink_io.autopilots.setup import (
+    IN_TIME,
     LINK_DELAY,
     Cause,
     Demands,
@@ -41,6 +42,7 @@ class ArduPilotSetup:
         "SYSID_MYGCS": ("MAV_GCS_SYSID", 1),
         "RTL_ALT": ("RTL_ALT_M", 0.01),
         "RTL_ALT_FINAL": ("RTL_ALT_FINAL_M", 0.01),
+        "RTL_CLIMB_MIN": ("RTL_CLIMB_MIN_M", 0.01),
         "WPNAV_SPEED": ("WP_SPD", 0.01),
         "WPNAV_SPEED_UP": ("WP_SPD_UP", 0.01),
         "WPNAV_SPEED_DN": ("WP_SPD_DN", 0.01),
@@ -50,8 +52,8 @@ class ArduPilotSetup:
         "ATC_SLEW_YAW": ("ATC_RATE_WPY_MAX", 0.01),
     }
     whole_numbers: ClassVar[tuple[str, ...]] = (
-        "SYSID_", "MAV_", "FS_GCS_E", "FS_OPT", "FS_THR", "BATT_FS", "BATT_CAP", "RTL_ALT", "RALLY",
-        "WP_YAW", "GUID_", "MIS_", "MNT1_", "CAM1_", "FENCE_E", "FENCE_TYPE", "FENCE_ACT", "SRTL_P",
+        "SYSID_", "MAV_", "FS_GCS_E", "FS_OPT", "FS_THR", "BATT_FS", "BATT_CAP", "RTL_ALT", "RTL_CL",
+        "RALLY", "WP_YAW", "GUID_", "MIS_", "MNT1_", "CAM1_", "FENCE_E", "FENCE_TYPE", "FENCE_ACT", "SRTL_P",
     )  # fmt: skip
     also_read: ClassVar[tuple[str, ...]] = ("FS_GCS_ENABLE", "BATT_CAPACITY")
 
@@ -118,10 +120,14 @@ class ArduPilotSetup:
             ]
         else:
             link, battery, remote_control, why, tracing = 1, 2, 1, "return over the structure", []
-        threshold = []
+        least, most = demands.low_charge
+        with_threshold = f"{why}, with BATT_LOW_MAH at {least:.0%} of the capacity"
+        on_low_battery = [Need("BATT_FS_LOW_ACT", battery, with_threshold)]
         if capacity := values.get("BATT_CAPACITY"):
-            charge = round(capacity * demands.low_charge)
-            threshold = [Need("BATT_LOW_MAH", charge, "act at half the plan's reserve", low=charge / 2)]
+            on_low_battery = [
+                Need("BATT_FS_LOW_ACT", battery, why),
+                Need("BATT_LOW_MAH", round(capacity * least), IN_TIME, high=round(capacity * most)),
+            ]
         return {
             "link": [
                 Need("SYSID_MYGCS", STATION_SYSTEM, "the failsafe watches this id alone, and it is Covey's"),
@@ -137,17 +143,15 @@ class ArduPilotSetup:
                 ),
                 *tracing,
             ],
-            "battery": [
-                Need("BATT_FS_LOW_ACT", battery, why),
-                Need("BATT_FS_CRT_ACT", 1, "land when it is empty", 0),
-                *threshold,
-            ],
+            "battery": [*on_low_battery, Need("BATT_FS_CRT_ACT", 1, "land when it is empty", 0)],
             "remote control": [Need("FS_THR_ENABLE", remote_control, why)],
         }
 
     def return_needs(self, demands: Demands) -> list[Need]:
         return [
             Need("RTL_ALT", round(demands.return_height * _CENTI), "above the structure and every route"),
+            Need("RTL_ALT_TYPE", 0, "else that height follows the terrain", optional=True),
+            Need("RTL_CLIMB_MIN", 0, "else it may climb to another drone's level"),
             Need("RTL_CONE_SLOPE", 0, "else it returns lower from near its pad"),
             Need("RTL_ALT_FINAL", 0, "land at the end of a return"),
             Need("RALLY_TOTAL", 0, "a rally point would draw it along an unchecked path"),
@@ -157,11 +161,13 @@ class ArduPilotSetup:
         watched = values["SYSID_MYGCS"] == STATION_SYSTEM
         on_link_loss = _ON_LINK_LOSS.get(values["FS_GCS_ENABLE"], "unchecked") if watched else "none"
         flies_on = int(values["FS_OPTIONS"]) & _CONTINUE_IN_AUTO or values["FS_GCS_ENABLE"] == 2
+        capacity = values.get("BATT_CAPACITY")
         return Reactions(
             link_in_mission="none" if flies_on else on_link_loss,
             link_in_hold=on_link_loss,
             link_delay=values["FS_GCS_TIMEOUT"],
             battery=_ON_LOW_BATTERY.get(values["BATT_FS_LOW_ACT"], "unchecked"),
+            low_charge=values["BATT_LOW_MAH"] / capacity if capacity else 0.0,
             last_of_battery=_ON_LOW_BATTERY.get(values["BATT_FS_CRT_ACT"], "unchecked"),
             remote_control=_ON_RC_LOSS.get(values["FS_THR_ENABLE"], "unchecked"),
             fence=_ON_BREACH.get(values["FENCE_ACTION"], "unchecked") if values["FENCE_ENABLE"] else "none",

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from mavlink_io.autopilots.px4.items import YAW_RATE
 from mavlink_io.autopilots.setup import (
+    IN_TIME,
     LINK_DELAY,
     Cause,
     Demands,
@@ -101,6 +102,7 @@ class Px4Setup:
             link, battery, remote_control, why = 0, 0, 1, "stay put: a climb would meet an overhang"
         else:
             link, battery, remote_control, why = 2, 3, 2, "return over the structure"
+        least, most = demands.low_charge
         return {
             "link": [
                 Need("NAV_DLL_ACT", link, why),
@@ -114,7 +116,7 @@ class Px4Setup:
             ],
             "battery": [
                 Need("COM_LOW_BAT_ACT", battery, why),
-                Need("BAT_CRIT_THR", demands.low_charge, "act at half the plan's reserve", low=0),
+                Need("BAT_CRIT_THR", least, IN_TIME, high=most),
             ],
             "remote control": [Need("NAV_RCL_ACT", remote_control, why)],
         }
@@ -134,6 +136,7 @@ class Px4Setup:
             link_in_hold="none" if exceptions & _EXCEPT_HOLD else on_link_loss,
             link_delay=values["COM_DL_LOSS_T"] + values["COM_FAIL_ACT_T"],
             battery=_ON_LOW_BATTERY.get(values["COM_LOW_BAT_ACT"], "unchecked"),
+            low_charge=values["BAT_CRIT_THR"],
             last_of_battery="land" if values["COM_LOW_BAT_ACT"] in (2, 3) else "none",
             remote_control=_ON_SIGNAL_LOSS.get(values["NAV_RCL_ACT"], "unchecked"),
             fence=_ON_BREACH.get(values["GF_ACTION"], "unchecked"),

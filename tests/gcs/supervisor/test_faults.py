@@ -1,11 +1,13 @@
 """One fault at a time, against toy drones."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gcs.orders import Order
 from gcs.record.entries import Became, Launched, Photographed, Reserved, Routed
-from gcs.supervisor.messages import Launch, Load, Resume, Solve, Solved
+from gcs.supervisor.messages import Launch, Load, Resume, Solve, Solved, Tick
 from mavlink_io.reports import Status
 from planner.traffic.segments import as_legs, distance_to
 from tests.support.histories import site_job, violations
@@ -72,6 +74,25 @@ def test_a_silent_drones_route_stays_clear_until_its_battery_must_be_empty():
         distance_to(np.array(others[::5]), as_legs(reserved.segments)).min() > world.safety.separation - 0.1
     )
     assert said(world, "bravo should be down by now")
+
+
+@pytest.mark.parametrize(("battery", "returns"), [(0.9, False), (0.13, True)])
+def test_a_silent_drone_keeps_its_way_over_the_roof_if_its_battery_will_not_last(battery, returns):
+    world = midway()
+    bravo = world.drones["bravo"]
+    world.tell(replace(bravo.status(world.now), battery=battery))
+    bravo.battery = battery
+    world.inflict("link", "bravo")
+    world.tell(Tick(world.now + world.safety.link_timeout + 1))
+    (reserved,) = entries(world, Reserved, "bravo")
+    track = []
+    while bravo.armed:
+        world.now += 0.5
+        bravo.step(world.now, 0.5)
+        track.append(bravo.position)
+    assert (bravo.mode == "return") == returns
+    assert (np.array(reserved.segments)[..., 2].max() == bravo.failsafe.return_altitude) == returns
+    assert distance_to(np.array(track), as_legs(reserved.segments)).max() < 1.01
 
 
 def test_the_operator_frees_the_airspace_but_not_of_a_drone_that_is_heard_flying():
