@@ -114,6 +114,7 @@ class Session:
 
     def has_room_for(self, count: int) -> bool:
         """Offer an upload of this size, and withdraw it. The stored mission stays."""
+        self.count(MISSION)  # a round trip, so that no late request of an earlier transfer passes for consent
         counts, latest = self.telemetry.counts, self.telemetry.latest
         requests, acks = self._requests(), counts["MISSION_ACK"]
 
