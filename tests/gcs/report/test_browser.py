@@ -46,7 +46,10 @@ def test_it_draws_and_turns_with_no_network_and_nothing_on_the_console(tmp_path)
         flags.append("--no-sandbox")  # Chromium will not start as root with one
     command = [BROWSER, *flags, (tmp_path / "driver.html").as_uri()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=True)
-    console = [line for line in done.stderr.splitlines() if ":CONSOLE" in line]
+    # Chromium's built-in pages write to the same log.
+    console = [
+        line for line in done.stderr.splitlines() if ":CONSOLE" in line and "source: chrome" not in line
+    ]
     assert len(console) == 1 and "driver finished" in console[0], console
     seen = lxml.html.fromstring(done.stdout).findtext(".//pre")
     assert seen == f"true|true|0|{plan.mission.structure.mesh.name} · Covey"
