@@ -20,14 +20,11 @@ from scipy.optimize import least_squares
 
 from mavlink_io.autopilots.px4 import items as px4_items
 from planner.flight_model import flight_model, leg_seconds
+from sitl.firmware import px4
 from tests.support.missions import box_mission
 from tests.support.truth import read_tracks
 from tests.support.vehicles import distances_to_path, rig, sortie_through
 
-UNTUNED_PX4 = {
-    "EKF2_ACC_NOISE": 0.35, "EKF2_GYR_NOISE": 0.015, "EKF2_BARO_NOISE": 3.5, "EKF2_HGT_REF": 1,
-    "EKF2_MAG_TYPE": 0, "EKF2_GND_EFF_DZ": 4, "MPC_XY_P": 0.95, "MPC_XY_VEL_P_ACC": 1.8, "MPC_Z_P": 1,
-}  # fmt: skip
 FITTED = ("acceleration", "jerk", "yaw_rate", "photo_stay", "corner_stay")
 
 
@@ -60,9 +57,8 @@ def fly(options, speed, seed):
     mission = box_mission(1, autopilot=options.autopilot, each={"speed": speed})
     stops = climbs(options.stops) if options.climbs else random_stops(seed, options.stops)
     sortie = sortie_through(mission, stops)
-    changes = {"alpha": {"parameters": UNTUNED_PX4 if options.px4_untuned else {}}}
     with tempfile.TemporaryDirectory() as folder:
-        with rig(mission, Path(folder), real=True, speedup=options.speedup, changes=changes) as flight:
+        with rig(mission, Path(folder), real=True, speedup=options.speedup) as flight:
             flight.prepare(sortie)
             flight.start(sortie)
             for waypoint in range(2, len(sortie.waypoints)):
@@ -117,6 +113,8 @@ def main():
     parser.add_argument("--climbs", action="store_true", help="fly up and down a wall instead")
     options = parser.parse_args()
     px4_items.RADIUS = options.px4_radius or px4_items.RADIUS
+    if options.px4_untuned:
+        px4.TUNING.clear()
 
     spans = [span for n, speed in enumerate(options.speeds) for span in fly(options, speed, options.seed + n)]
     values = [getattr(spans[0][0], name) for name in FITTED]

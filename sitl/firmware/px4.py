@@ -15,14 +15,25 @@ _PAYLOAD = {"MNT_MODE_IN": 4, "MNT_MODE_OUT": 0, "MNT_RANGE_PITCH": 180, "MNT_DO
 # The estimator, told how noisy the simulated sensors are. Untuned, it is out by up to 1 m and 8 degrees.
 _ESTIMATOR = {
     "EKF2_ACC_NOISE": 1,
-    "EKF2_GYR_NOISE": 0.06,
+    "EKF2_GYR_NOISE": 0.1,
     "EKF2_BARO_NOISE": 0.25,
     "EKF2_HGT_REF": 0,
-    "EKF2_MAG_TYPE": 1,
     "EKF2_GND_EFF_DZ": 0,
+    # These sensors have no bias. Free to learn one, it keeps the error of its heading reset at take-off.
+    "EKF2_ABIAS_INIT": 0.01,
+    "EKF2_ACC_B_NOISE": 0.0001,
+    "EKF2_GBIAS_INIT": 0.005,
+    "EKF2_MAG_B_NOISE": 0,
+    "EKF2_MAG_E_NOISE": 0,
+    "EKF2_MAG_TYPE": 1,
+    "EKF2_MAG_NOISE": 0.01,
+    "EKF2_MAG_GATE": 6,
+    "EKF2_MAG_ACCLIM": 0,
+    "EKF2_HEAD_NOISE": 1,
 }
 # Position gains for this airframe. With the generic ones it wanders 0.2 m on each axis in still air.
 _GAINS = {"MPC_XY_P": 1.5, "MPC_XY_VEL_P_ACC": 3, "MPC_Z_P": 1.5}
+TUNING = _ESTIMATOR | _GAINS
 _SIMULATION = {
     "SIM_BAT_MIN_PCT": 0,
     "SDLOG_MODE": 2,  # one log from boot to shutdown
@@ -48,7 +59,7 @@ class Px4:
         if importlib.util.find_spec("pyulog") is None:
             raise ValueError("reading PX4's log needs pyulog: pip install pyulog")
         vehicle, folder, port = launch.vehicle, launch.folder, free_port()
-        parameters = _PAYLOAD | _ESTIMATOR | _GAINS | _SIMULATION | dict([self.battery(vehicle.endurance)])
+        parameters = _PAYLOAD | TUNING | _SIMULATION | dict([self.battery(vehicle.endurance)])
         parameters |= {"MAV_SYS_ID": vehicle.system_id, **vehicle.parameters}
         settings = [f"param set {name} {value:g}" for name, value in parameters.items()]
         _write_lines(
