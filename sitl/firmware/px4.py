@@ -25,7 +25,6 @@ _ESTIMATOR = {
     "EKF2_GBIAS_INIT": 0.005,
     "EKF2_MAG_B_NOISE": 0,
     "EKF2_MAG_E_NOISE": 0,
-    "EKF2_MAG_TYPE": 1,
     "EKF2_MAG_NOISE": 0.01,
     "EKF2_MAG_GATE": 6,
     "EKF2_MAG_ACCLIM": 0,
