@@ -1,6 +1,8 @@
 """Wavefront OBJ. Only vertices and faces matter, so material files need not be there."""
 
 import re
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +12,15 @@ from planner.inputs.text import decode
 from planner.models.polygons import triangulate
 from planner.models.raw import RawModel, check_face_count, damaged, model_bytes
 
+_STRAY_VERTICES, _STRAY_SHARE = 2, 0.01  # so many without a face are ordinary dirt
+
 
 def read_obj(path: Path) -> RawModel:
     text = decode(model_bytes(path)).content
     check_face_count(path, text.count("\nf "))
     coordinates: list[float] = []
     polygons: list[list[int]] = []
+    drawn: list[int] = []  # the vertices of lines and points
     lines = re.sub(r"(?<=[\d ])\\\n", " ", text).split("\n")
     for number, line in enumerate(lines, 1):
         keyword, *words = line.partition("#")[0].split() or [""]
@@ -24,14 +29,41 @@ def read_obj(path: Path) -> RawModel:
                 x, y, z = (float(word.replace(",", ".")) for word in words[:3])
                 coordinates += x, y, z
             elif keyword == "f":
-                indices = (int(word.partition("/")[0]) for word in words)
-                polygons.append([i + len(coordinates) // 3 if i < 0 else i - 1 for i in indices])
-                if len(words) < 3 and number == len(lines):
+                polygons.append(_indices(words, len(coordinates) // 3))
+                if number == len(lines) and _is_unfinished(words):
                     raise ValueError
+            elif keyword in ("l", "p"):
+                with suppress(ValueError):
+                    drawn += _indices(words, len(coordinates) // 3)
             elif keyword == "surf":
                 problem = "it holds a NURBS surface, which Covey cannot keep clear of"
                 raise InputError(path, f"line {number}", problem, "Export the model as a polygon mesh.")
         except ValueError:
             raise damaged(path, f"{line[:60]!r} is truncated or malformed", f"line {number}") from None
     vertices = np.array(coordinates).reshape(-1, 3)
-    return RawModel(vertices, triangulate(path, vertices, polygons))
+    faces = triangulate(path, vertices, polygons)
+    if not len(faces) or not (doubt := _doubt(len(vertices), [*polygons, drawn])):
+        return RawModel(vertices, faces)
+    if lines[-1].partition("#")[0].strip():
+        cure = "Copy or export the model again. If it is whole, end its last line with a line break."
+        raise InputError(path, f"line {len(lines)}", f"it looks truncated: it ends here, and {doubt}", cure)
+    note = f"In {path.name}, {doubt}. If the file was cut short, Covey cannot avoid what is missing."
+    return RawModel(vertices, faces, notes=(note,))
+
+
+def _indices(words: list[str], vertex_count: int) -> list[int]:
+    numbers = (int(word.partition("/")[0]) for word in words)
+    return [number + vertex_count if number < 0 else number - 1 for number in numbers]
+
+
+def _is_unfinished(corners: list[str]) -> bool:
+    parts = [corner.rstrip("/").count("/") for corner in corners]
+    return len(parts) < 3 or parts[-1] < min(parts[:-1])
+
+
+def _doubt(vertex_count: int, elements: list[list[int]]) -> str | None:
+    """OBJ states no face count. But faces follow their vertices, so a cut leaves vertices without any."""
+    unused = ~np.isin(np.arange(vertex_count), np.fromiter(chain.from_iterable(elements), np.int64))
+    if unused[-1] or unused.sum() > _STRAY_VERTICES + _STRAY_SHARE * vertex_count:
+        return f"no face uses {unused.sum():,} of the {vertex_count:,} vertices"
+    return None

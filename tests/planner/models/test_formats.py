@@ -64,6 +64,8 @@ def test_too_many_faces(read, name, monkeypatch):
         ("a.obj", "v 0 0 0\nv 1 0 nan\nv 0 1 0\nf 1 2 3\n", "vertex 2: a coordinate is NaN"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "not in the file"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2", "line 4: 'f 1 2' is truncated"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1/1 2/2 3", "line 4: .* is truncated"),
+        ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nf 1 2 3", "line 5: it looks truncated"),
         ("a.obj", "v 0 0 0\nv 1 0 0\n", "point cloud"),
         ("a.obj", "v 0 0 0\nsurf 0 1 0 1 1 1\n", "NURBS"),
         ("a.stl", "solid a\nendsolid a\n", "no faces"),
@@ -79,6 +81,14 @@ def test_too_many_faces(read, name, monkeypatch):
 def test_unusable_models_are_refused(read, name, content, expected):
     with pytest.raises(InputError, match=expected):
         read(name, content)
+
+
+@pytest.mark.parametrize(
+    ("ending", "notes"), [("\n", 1), ("\n# the end", 1), ("\nl 3 4", 0), ("\nf 2 4 3", 0)]
+)
+def test_obj_vertices_without_a_face_are_noted_unless_a_line_uses_them(read, ending, notes):
+    model = read("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nf 1 2 3" + ending)
+    assert ["1 of the 4 vertices" in note for note in model.notes] == [True] * notes
 
 
 def test_obj_with_a_concave_face_relative_indices_and_a_stray_vertex(read):
