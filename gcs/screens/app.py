@@ -15,6 +15,7 @@ from gcs.screens.flight.replay import ReplayScreen
 from gcs.screens.picker.screen import PickerScreen
 from gcs.screens.preflight import PreflightScreen
 from gcs.screens.session import FlightChosen, Session
+from gcs.screens.stylesheets import Stylesheets
 from gcs.screens.themes import DARK, LIGHT
 from gcs.screens.widgets.frame import Page
 from gcs.screens.widgets.help import EVERYWHERE, help_sheet
@@ -42,6 +43,7 @@ class CoveyApp(App[None]):
     def __init__(self, first: Page, session: Session | None = None) -> None:
         super().__init__()
         self._first, self.session = first, session
+        self._stylesheets = Stylesheets()
         for theme in (DARK, LIGHT):
             self.register_theme(theme)
         self.theme = DARK.name
@@ -49,6 +51,21 @@ class CoveyApp(App[None]):
 
     def on_mount(self) -> None:
         self.push_screen(self._first)
+
+    def refresh_css(self, animate: bool = True) -> None:
+        """Restyles what is in view. A page further down catches up when it comes back."""
+        self.get_css_variables()
+        self.stylesheet = self._stylesheets.in_colours_of(self.current_theme, self.stylesheet)
+        self.stylesheet.apply(self)
+        for screen in reversed(self.screen_stack):
+            if isinstance(screen, Page):
+                screen.restyle()
+                break
+            self.stylesheet.update(screen)
+
+    def on_page_shown(self) -> None:
+        for theme in (DARK, LIGHT):
+            self._stylesheets.in_colours_of(theme, self.stylesheet)
 
     @property
     def flying(self) -> bool:

@@ -38,7 +38,9 @@ class Pane(Widget):
     def __init__(self, maps: "Maps", side: Side) -> None:
         super().__init__(classes="panel")
         self.maps, self.side = maps, side
+        self._picture: Canvas | None = None
         self._strips: list[Strip] = []
+        self._coloured_in = ""  # a theme
         self._kept: tuple[object, Canvas] | None = None
 
     @property
@@ -48,12 +50,16 @@ class Pane(Widget):
         return Viewport(self.side, vec3(maps.centre), dot, columns, rows)
 
     def redraw(self) -> None:
-        """Repaints only the rows that changed."""
         if not (self.display and self.size.area):
             return
-        canvas, before = self._backdrop().copy(), self._strips
-        self.maps.scene.paint(canvas)
-        self._strips = canvas.strips(self.app.theme_variables)
+        self._picture = self._backdrop().copy()
+        self.maps.scene.paint(self._picture)
+        self._colour(self._picture)
+
+    def _colour(self, picture: Canvas) -> None:
+        """Repaints only the rows that changed."""
+        before, self._coloured_in = self._strips, self.app.theme
+        self._strips = picture.strips(self.app.theme_variables)
         if len(before) != len(self._strips):
             self.refresh()
         elif changed := [y for y, old in enumerate(before) if old != self._strips[y]]:
@@ -71,8 +77,10 @@ class Pane(Widget):
             self.border_subtitle = spaced(scale, scene.legend if self is self.maps.main else "", gap="  ")
         return self._kept[1]
 
-    def on_mount(self) -> None:
-        self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        if self._picture is not None and self._coloured_in != self.app.theme:
+            self._colour(self._picture)
 
     def on_resize(self) -> None:
         self.redraw()

@@ -6,6 +6,7 @@ from typing import ClassVar, TypeVar
 from textual import events
 from textual.app import ComposeResult
 from textual.content import Content
+from textual.message import Message
 from textual.screen import Screen
 
 from gcs.screens.widgets.keys import KeyBar
@@ -22,9 +23,13 @@ class Page(Screen[None]):
 
     TOPICS: ClassVar[tuple[Topic, ...]] = ()  # for the help
 
+    class Shown(Message):
+        """For the first time, or again."""
+
     def __init__(self) -> None:
         super().__init__()
         self.overlay = Overlay()
+        self._styled_in: str | None = None  # a theme
 
     def contents(self) -> ComposeResult:
         raise NotImplementedError
@@ -38,6 +43,17 @@ class Page(Screen[None]):
         if self.overlay.sheet is not None:
             event.stop()
             self.overlay.press(event.key)
+
+    def on_screen_resume(self) -> None:
+        if self._styled_in not in (None, self.app.theme):
+            self.restyle()
+        self._styled_in = self.app.theme
+        self.call_after_refresh(self.post_message, self.Shown())
+
+    def restyle(self) -> None:
+        self._styled_in = self.app.theme
+        self.app.stylesheet.update(self)
+        self.refresh()
 
     def on_resize(self) -> None:
         self.redraw_panels()
