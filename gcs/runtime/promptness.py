@@ -6,8 +6,16 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_TIDY_SECONDS = 2.0
+_TIDY_SECONDS = 0.5
+_MOST_SURVIVORS = 8_000  # objects; looking through them stops every thread for about 8 ms
 _SWITCH_SECONDS = 0.0005  # after each short numpy call, a thread waits this long for one that is re-planning
+
+
+def tidy_up() -> None:
+    """Survivors are set aside only when they are many: cycles among them are not freed until the end."""
+    gc.collect()
+    if len(gc.get_objects()) > _MOST_SURVIVORS:
+        gc.freeze()
 
 
 @contextmanager
@@ -17,8 +25,7 @@ def prompt_interpreter() -> Iterator[None]:
 
     def tidy() -> None:
         while not stop.wait(_TIDY_SECONDS):
-            gc.collect()
-            gc.freeze()
+            tidy_up()
 
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()

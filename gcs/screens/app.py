@@ -54,7 +54,7 @@ class CoveyApp(App[None]):
 
     def refresh_css(self, animate: bool = True) -> None:
         """Restyles what is in view. A page further down catches up when it comes back."""
-        self.get_css_variables()
+        self.theme_variables = self._stylesheets.variables(self.current_theme)
         self.stylesheet = self._stylesheets.in_colours_of(self.current_theme, self.stylesheet)
         self.stylesheet.apply(self)
         for screen in reversed(self.screen_stack):
