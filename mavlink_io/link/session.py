@@ -114,7 +114,6 @@ class Session:
 
     def has_room_for(self, count: int) -> bool:
         """Offer an upload of this size, and withdraw it. The stored mission stays."""
-        self.count(MISSION)  # a round trip, so that no late request of an earlier transfer passes for consent
         counts, latest = self.telemetry.counts, self.telemetry.latest
         requests, acks = self._requests(), counts["MISSION_ACK"]
 
@@ -127,6 +126,8 @@ class Session:
             lambda: refused() or self._requests() > requests,
             _COMMAND_SECONDS,
         )
+        # That may have been a late request of an earlier transfer, with the refusal still on its way.
+        answered = answered and (refused() or self._round_trip())
         room = not refused()
         self._end(MISSION)
         if not answered:
@@ -232,6 +233,14 @@ class Session:
     def _end(self, kind: int, result: int = mavlink.MAV_MISSION_OPERATION_CANCELLED) -> None:
         """PX4 refuses a new transfer until the last has ended."""
         self.channel.send(mavlink.MAVLink_mission_ack_message(*self.target, result, kind))
+
+    def _round_trip(self) -> bool:
+        """Once true, what was sent before has been answered. No vehicle sends its version unasked."""
+        counts, kind = self.telemetry.counts, "AUTOPILOT_VERSION"
+        before = counts[kind]
+        return self.channel.insist(
+            lambda: self.channel.request(kind), lambda: counts[kind] > before, _COMMAND_SECONDS
+        )
 
     def _progress(self) -> int:
         return sum(self.telemetry.counts[kind] for kind in _PROGRESS)

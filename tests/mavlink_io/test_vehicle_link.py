@@ -45,8 +45,9 @@ def test_an_upload_survives_a_lossy_radio_slower_than_px4s_retries(autopilot, tm
         assert flight.until(lambda _: True).waypoint == 1
 
 
-def test_late_answers_to_one_offer_are_not_taken_for_room_for_the_next(tmp_path):
-    mission = box_mission(1, autopilot="px4")
+@each_autopilot
+def test_late_answers_to_one_offer_are_not_taken_for_room_for_the_next(autopilot, tmp_path):
+    mission = box_mission(1, autopilot=autopilot)
     with (
         rig(mission, tmp_path, radio=Radio(loss=0, delay=0.6)) as flight,
         flight.vehicle.session() as session,
