@@ -29,7 +29,7 @@ from planner.viewpoints.clusters import cluster
 from planner.viewpoints.selection import make_survey
 
 _RESOLVES = 4
-_REPLAN_BUDGETS = {"fast": Budget(seconds=0.6), "paper": Budget(seconds=3)}
+_REPLAN_BUDGETS = {"fast": Budget(seconds=0.7), "paper": Budget(seconds=3)}
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ settles how many each drone flies. A second search has one route per sortie, wit
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,7 +26,8 @@ _FAIR, _AMPLE = 50, 150  # trials per stop that pay for the second search, and f
 _STAGES, _FEW_STAGES = (0.7, 0.85, 0.95, 1.0), (0.8, 1.0)  # shares of the second search
 _REPAIRS = 3
 _FEW_STOPS = 200  # following fewer takes about as long
-_FIRST_SHARE = 0.35  # of the budget, for the first search, when drones fly several sorties
+_FIRST_SHARE = 0.35  # of the budget, for settling territories and the number of sorties
+_ATTEMPTS = 3
 
 
 def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes:
@@ -90,7 +92,10 @@ class _Solver:
         if brief or self._limit.interrupted():
             return
         if not roster.has_several_sorties:
-            self._search_sorties(roster, roster, TOUR_SHARE)
+            begin = TOUR_SHARE
+            if self._effort >= _AMPLE and len(vehicles) > 1:
+                roster, begin = self._follow(self._best_of_attempts(first, roster)), _FIRST_SHARE
+            self._search_sorties(roster, roster, begin)
             return
         if self._budget.seconds is None and self._budget.iterations is None:  # enough for both searches
             self._limit = replace(self._limit, trials=round(2 * self._limit.likely_trials))
@@ -101,6 +106,22 @@ class _Solver:
         if self._effort >= _FAIR and not self._limit.interrupted():
             foreseen = refitted.foresee(roster.per_agent()).finishes
             self._search_sorties(roster.without_spills(vehicles, foreseen), roster, _FIRST_SHARE)
+
+    def _best_of_attempts(self, first: Search, roster: Roster) -> Orders:
+        """Short searches from different tours. Territories seldom change later, however long it goes on."""
+        legs, vehicles, found = self._estimates.legs, self._estimates.vehicles, []
+        shares = np.linspace(TOUR_SHARE, _FIRST_SHARE, _ATTEMPTS + 1).tolist()
+        for attempt, (begin, end) in enumerate(pairwise(shares)):
+            search = self._search(legs, vehicles, begin, end, attempt)
+            if attempt:
+                search.start()
+            else:
+                search.start_like(first, roster.per_agent())
+            orders = search.run()
+            found.append((search.score, orders))
+            if self._limit.interrupted():
+                break
+        return min(found, key=lambda each: each[0])[1]
 
     def _search_sorties(self, hoped: Roster, safe: Roster, begin: float) -> None:
         """If not everything fits the `hoped` sorties, falls back on the `safe` ones."""
@@ -133,13 +154,17 @@ class _Solver:
     def _equip(self, search: Search, roster: Roster) -> None:
         search.equip(roster.vehicles(self._estimates.vehicles, search.foresee(roster.orders)))
 
-    def _search(self, legs: Legs, vehicles: Sequence[Vehicle], begin: float, end: float) -> Search:
+    def _search(
+        self, legs: Legs, vehicles: Sequence[Vehicle], begin: float, end: float, attempt: int = 0
+    ) -> Search:
         def show(used: float) -> None:
             self._progress(f"Searching for routes: {begin + used * (end - begin):.0%}")
 
         balance = self._follower.problem.objective == "longest"
         limit = self._limit.portion(begin, end)
-        return Search(legs, vehicles, limit, balance=balance, seed=self._budget.seed, show=show)
+        return Search(
+            legs, vehicles, limit, balance=balance, seed=self._budget.seed, attempt=attempt, show=show
+        )
 
     def _follow(self, orders: Orders) -> Roster:
         follower, named = self._follower, zip(self._agents, orders, strict=True)

@@ -14,6 +14,7 @@ _BRIEF = 5000  # trials; below that a second thread would cost more than it brin
 _SLICE = 2048  # trials between looks at the clock, at most
 _SLICE_WORK = 3_000_000  # and trials times stops, since long routes make trials slow
 _SLICES = 32  # steps in which the temperature falls, at least
+_GOLDEN = 0.618  # its multiples spread evenly, however many are taken
 _SETTLING = 2000  # trials
 _ROTATIONS, _BRIEF_ROTATIONS = 16, 4
 _LEAST_TOUR = 0.5  # trials per stop that the tour gets however little time is left: it repays them at once
@@ -30,21 +31,33 @@ class Search:
         *,
         balance: bool = True,
         seed: int = 0,
+        attempt: int = 0,
         show: Callable[[float], None] = lambda _: None,
     ) -> None:
-        """With `balance` the latest finish is lowered; without, the sum. `show` gets the share used."""
+        """With `balance` the latest finish is lowered; without, the sum. `show` gets the share used.
+
+        Each `attempt` at the same problem starts its tours elsewhere, and draws other random numbers.
+        """
         ground = Ground.of(legs, len(vehicles))
         self._brief = limit.likely_trials < _BRIEF
         indices = range(1 if self._brief else _CHAINS)
-        self._chains = [Chain(ground, vehicles, balance, (seed, index)) for index in indices]
+        self._chains = [
+            Chain(ground, vehicles, balance, (seed, attempt * _CHAINS + index)) for index in indices
+        ]
         self._chains[0].choose_near()
         self._coolings = [Cooling.of_chain(index, limit.likely_trials / ground.stops) for index in indices]
         self._trials = [0 for _ in indices]
         self._stops, self._limit, self._show = ground.stops, limit, show
         self._slice = 1 + int(min(_SLICE, _SLICE_WORK / ground.stops, limit.likely_trials / _SLICES))
+        self._offset = attempt * _GOLDEN % 1
         self._splits: dict[int, Split] = {}
         self._stopped = False
         self._shown = 0
+
+    @property
+    def score(self) -> float:
+        """Of the best routes so far."""
+        return min(chain.score for chain in self._chains)
 
     def start(self, known: Orders | None = None) -> None:
         """Cut first routes from a tour. One chain takes the `known` ones instead, if they are better."""
@@ -102,7 +115,7 @@ class Search:
 
     def _start_from_tour(self, index: int) -> None:
         chain = self._chains[index]
-        chain.start_tour(index * self._stops // _CHAINS)
+        chain.start_tour(int((index + self._offset) * self._stops / _CHAINS))
         for _ in range(1 + int(_LEAST_TOUR * self._stops) // self._slice):
             chain.anneal(self._slice, *TOURING)
             if index == 0:
