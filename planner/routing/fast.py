@@ -51,7 +51,7 @@ def solve_fast(follower: Follower, budget: Budget, progress: Progress) -> Routes
 def _limit(budget: Budget, stops: int, spent: float) -> Limit:
     """What is left of the budget for the search itself."""
     if budget.seconds is None:
-        usual = min(20_000 + 500 * stops, 110_000 + 4 * stops)
+        usual = min(20_000 + 500 * stops, 70_000 + 4 * stops)
         return Limit(None, usual if budget.iterations is None else budget.iterations, budget.interrupted)
     exhaustive = 1000 + 100 * stops**2  # a small job is solved by then, and nobody should hover for longer
     trials = exhaustive if budget.iterations is None else budget.iterations
@@ -98,7 +98,7 @@ class _Solver:
             self._search_sorties(roster, roster, begin)
             return
         if self._budget.seconds is None and self._budget.iterations is None:  # enough for both searches
-            self._limit = replace(self._limit, trials=round(2 * self._limit.likely_trials))
+            self._limit = replace(self._limit, trials=round(2.5 * self._limit.likely_trials))
         vehicles = roster.refit(vehicles, first.foresee(roster.per_agent()).legs)
         refitted = self._search(legs, vehicles, TOUR_SHARE, _FIRST_SHARE if self._effort >= _FAIR else 1.0)
         refitted.start_like(first, roster.per_agent())
