@@ -28,7 +28,7 @@ _NOT_BUILT = (
 
 def read_ifc(path: Path) -> RawModel:
     if ifcopenshell is None:
-        raise InputError(path, "", "reading IFC needs ifcopenshell", 'Run: pip install "covey-gcs[ifc]"')
+        raise InputError(path, "", "reading IFC needs ifcopenshell", "Run: pip install ifcopenshell")
     if b"END-ISO-10303-21" not in model_bytes(path)[-4096:]:
         raise damaged(path, "it is truncated or no IFC: it does not end with END-ISO-10303-21")
     try:

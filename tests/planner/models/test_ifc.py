@@ -94,5 +94,5 @@ def test_a_truncated_file_is_refused(house):
 
 def test_without_the_extra_it_says_what_to_install(house, monkeypatch):
     monkeypatch.setattr(ifc, "ifcopenshell", None)
-    with pytest.raises(InputError, match=r"covey-gcs\[ifc\]"):
+    with pytest.raises(InputError, match="pip install ifcopenshell"):
         read_model(house())
