@@ -1,7 +1,6 @@
 """The planner from end to end: mission, structure, viewpoints, routes, schedule, reserve."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -25,7 +24,7 @@ from planner.structure import Structure
 from planner.survey import Survey
 from planner.traffic.close_passes import find_close_passes
 from planner.types import Floats, Progress, quiet
-from planner.viewpoints.clusters import cluster
+from planner.viewpoints.clusters import by_scikit_learn, by_scipy, cluster
 from planner.viewpoints.selection import make_survey
 
 _RESOLVES = 4
@@ -51,7 +50,7 @@ class Job:
     def replan(self, situation: Situation, budget: Budget | None = None) -> Replan:
         """By the plan's own method, and checked. Drones hover meanwhile, so the default budget is short."""
         plan, reserved = self.plan, situation.problem.reserved
-        solve = _solver(self.router, plan.method, lambda: plan.clusters, robust=False, progress=quiet)
+        solve = _solver(self.router, plan.method, plan.clusters, robust=False, progress=quiet)
         answer = replan(self.router, situation, budget or _REPLAN_BUDGETS[plan.method], solve)
         check_legs(answer.routes.sorties, self.airspace.without(reserved, plan.mission.safety.separation))
         return answer
@@ -66,17 +65,16 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     survey, roadmap = make_survey(mission, structure, airspace, progress)
     router = Router(mission, survey.viewpoints, roadmap)
     router.warm_up(progress)
-    with ThreadPoolExecutor(1) as background:  # scikit-learn takes a second to import
-        clusters = background.submit(_clusters, mission, survey, options.budget.seed)
-        solve = _solver(router, options.method, clusters.result, mission.robust, progress)
-        solve_and_time = partial(first_routes, router, solve=solve, budget=options.budget)
-        agents = tuple(fresh_agent(mission, drone) for drone in mission.fleet)
-        problem = Problem(agents, tuple(range(len(survey.viewpoints))), options.objective)
-        routes = solve_and_time(problem)
+    clusters = _clusters(mission, survey, options)
+    solve = _solver(router, options.method, clusters, mission.robust, progress)
+    solve_and_time = partial(first_routes, router, solve=solve, budget=options.budget)
+    agents = tuple(fresh_agent(mission, drone) for drone in mission.fleet)
+    problem = Problem(agents, tuple(range(len(survey.viewpoints))), options.objective)
+    routes = solve_and_time(problem)
     plan = Plan(
         mission,
         survey,
-        clusters.result(),
+        clusters,
         routes.sorties,
         method=options.method,
         objective=options.objective,
@@ -127,16 +125,17 @@ def _positions(survey: Survey) -> Floats:
     return np.array([viewpoint.position for viewpoint in survey.viewpoints])
 
 
-def _clusters(mission: Mission, survey: Survey, seed: int) -> tuple[int, ...]:
-    return tuple(cluster(_positions(survey), mission.planning.clusters, seed).tolist())
+def _clusters(mission: Mission, survey: Survey, options: PlanOptions) -> tuple[int, ...]:
+    label = by_scikit_learn if options.method == "paper" else by_scipy
+    return tuple(cluster(_positions(survey), mission.planning.clusters, options.budget.seed, label).tolist())
 
 
 def _solver(
-    router: Router, method: Method, clusters: Callable[[], tuple[int, ...]], robust: bool, progress: Progress
+    router: Router, method: Method, clusters: tuple[int, ...], robust: bool, progress: Progress
 ) -> Solver:
     if method == "fast":
         return partial(router.solve, progress=progress)
     from planner.paper.method import solve_paper  # PuLP is slow to import
 
     progress("Solving the integer programme")
-    return partial(solve_paper, router, clusters=clusters(), robust=robust)
+    return partial(solve_paper, router, clusters=clusters, robust=robust)
