@@ -20,6 +20,7 @@ from planner.reserve.proof import interruption_debts, prove_reserve
 from planner.reserve.replan import Replan, Situation, Solver, replan
 from planner.routing.problem import Budget, Method, Objective, Problem, Routes
 from planner.routing.router import Router
+from planner.search.warm_up import warming_up
 from planner.structure import Structure
 from planner.survey import Survey
 from planner.traffic.close_passes import find_close_passes
@@ -61,10 +62,10 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     inputs = fingerprint(mission)
     progress("Reading the model")
     structure = load_structure(mission)
-    airspace = Airspace(mission, structure, progress)
-    survey, roadmap = make_survey(mission, structure, airspace, progress)
+    with warming_up(progress):
+        airspace = Airspace(mission, structure, progress)
+        survey, roadmap = make_survey(mission, structure, airspace, progress)
     router = Router(mission, survey.viewpoints, roadmap)
-    router.warm_up(progress)
     clusters = _clusters(mission, survey, options)
     solve = _solver(router, options.method, clusters, mission.robust, progress)
     solve_and_time = partial(first_routes, router, solve=solve, budget=options.budget)
