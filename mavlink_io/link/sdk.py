@@ -43,6 +43,8 @@ class Sdk:
         self._mavsdk.add_any_connection("raw://")
         self._mavsdk.subscribe_raw_bytes_to_be_sent(on_packet)
         self._speedup = speedup
+        # Kept until `close`: the collector's thread could otherwise free one while MAVSDK is being destroyed.
+        self._vehicles: list[SdkVehicle] = []
         self._feeding, self._timing = threading.Lock(), threading.Lock()
         self._set_timeout(_REPLY_TIMEOUT)
 
@@ -54,7 +56,8 @@ class Sdk:
         """None until MAVSDK has digested the vehicle's first heartbeat."""
         for system in self._mavsdk.get_systems():
             if system.get_system_id() == system_id and system.has_autopilot():
-                return SdkVehicle(self, system)
+                self._vehicles.append(vehicle := SdkVehicle(self, system))
+                return vehicle
         return None
 
     @contextmanager
@@ -68,7 +71,10 @@ class Sdk:
                 self._set_timeout(_REPLY_TIMEOUT)
 
     def close(self) -> None:
+        # The binding frees its callbacks first, though an unanswered command may time out until the very end.
+        callbacks = [vehicle.callbacks() for vehicle in self._vehicles]
         self._mavsdk.destroy()
+        callbacks.clear()
 
     def _set_timeout(self, seconds: float) -> None:
         # The C library exports this, but the Python binding does not wrap it. Its version is pinned.
@@ -83,6 +89,10 @@ class SdkVehicle:
     def __init__(self, sdk: Sdk, system: System) -> None:
         self._sdk, self._system = sdk, system
         self._missions, self._direct, self._params = MissionRaw(system), MavlinkDirect(system), Param(system)
+
+    def callbacks(self) -> list[object]:
+        """The functions that the C library may still call."""
+        return [*self._missions._callbacks, *self._direct._callbacks]
 
     def upload(self, items: Sequence[Item], kind: int, done: Callable[[str], None]) -> None:
         raw = [
