@@ -105,15 +105,16 @@ class Canvas:
         papers = _papers(*(colours[name] for name in ("background", "wall-far", "wall-near", "reserved")))
         inks = [f"{effect}{colours[name]}" for effect, name in (ink.split("$") for ink in self._inks)]
         kinds = self._ink * len(papers) + self._paper
-        styles = {
-            k: Style.parse(f"{inks[k // len(papers)]} on {papers[k % len(papers)]}") for k in np.unique(kinds)
-        }
-        strips = []
-        for glyphs, kind in zip(self._glyphs, kinds, strict=True):
-            text = glyphs.tobytes().decode("utf-32-le")
-            cuts = [0, *(np.flatnonzero(kind[1:] != kind[:-1]) + 1).tolist(), len(text)]
-            strips.append(Strip([Segment(text[a:b], styles[kind[a]]) for a, b in pairwise(cuts)], len(text)))
-        return strips
+        changes = np.diff(kinds, prepend=-1) != 0  # true at the start of every row
+        cuts, kind = np.flatnonzero(changes).tolist(), kinds[changes].tolist()
+        styles = {k: Style.parse(f"{inks[k // len(papers)]} on {papers[k % len(papers)]}") for k in set(kind)}
+        text = self._glyphs.tobytes().decode("utf-32-le")
+        segments = [
+            Segment(text[a:b], styles[k])
+            for (a, b), k in zip(pairwise([*cuts, len(text)]), kind, strict=True)
+        ]
+        rows = pairwise([0, *changes.sum(axis=1).cumsum().tolist()])
+        return [Strip(segments[first:end], self._shape[1]) for first, end in rows]
 
     def _number(self, ink: str) -> int:
         return self._inks.setdefault(ink, len(self._inks))

@@ -12,22 +12,20 @@ from textual.content import Content
 from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
-from textual.widget import Widget
 
 from gcs.screens.map.canvas import Canvas
 from gcs.screens.map.relief import Relief
 from gcs.screens.map.scenes import Scene
 from gcs.screens.map.viewport import PLAN, SIDES, Side, Viewport, fitting_dot
 from gcs.screens.widgets.lines import spaced
+from gcs.screens.widgets.painted import Painted
 from planner.structure import Structure
 from planner.types import Floats, vec3
 
 ZOOM_STEP, LEAST_ZOOM, MOST_ZOOM = 1.5, 0.4, 60.0
 
 
-class Pane(Widget):
-    ALLOW_SELECT = False
-
+class Pane(Painted):
     @dataclass
     class Moved(Message):
         """The mouse dragged or wheeled the view."""

@@ -11,10 +11,10 @@ from rich.style import Style
 from textual.content import Content
 from textual.geometry import Size
 from textual.strip import Strip
-from textual.widget import Widget
 
 from gcs.report.phrases import printable
 from gcs.screens.themes import drone_style
+from gcs.screens.widgets.painted import Painted
 
 
 def text(words: object, style: str = "") -> Content:
@@ -89,10 +89,8 @@ def fleet_rows(table: Sequence[Content], selected: int | None, most: int) -> lis
     return [heading.pad_left(1), *rows]
 
 
-class Lines(Widget):
+class Lines(Painted):
     """Shows what `source` gives for the room available, and repaints only when that changed."""
-
-    ALLOW_SELECT = False
 
     def __init__(
         self, source: Callable[[Size], Sequence[Content]], id: str, title: str = "", fill: bool = False
