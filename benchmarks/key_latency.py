@@ -26,7 +26,7 @@ import numpy as np
 import yaml
 
 DRONES, COLUMNS, ROWS = 10, 250, 20
-SCALE_BAR = r"├─*┤[\d.]+ m"
+SCALE_BAR = r"├─*┤[\d.]+ m  ○"  # the main view's, which the legend follows
 ESCAPES = re.compile(r"\x1b\[[0-9;?<>]*[ -/]*[@-~]")
 
 
@@ -64,9 +64,10 @@ class Terminal:
             command, stdin=far_end, stdout=far_end, stderr=far_end, env=os.environ | settings
         )
         os.close(far_end)
+        self.scale_bar = ""  # as last drawn; a banner that resizes the map changes it too
 
-    def read(self, seconds: float, until: str | None = None) -> str:
-        """The text written in that time, or up to a match of `until`."""
+    def read(self, seconds: float, until: str | None = None) -> None:
+        """Take what is written in that time, or up to a match of `until`."""
         output, text, deadline = b"", "", time.perf_counter() + seconds
         while (left := deadline - time.perf_counter()) > 0:
             if select.select([self._end], [], [], left)[0]:
@@ -75,10 +76,11 @@ class Terminal:
                     continue  # take the whole picture first
                 text = ESCAPES.sub("", output[-200_000:].decode(errors="ignore"))
                 if until and re.search(until, text):
-                    return text
-        if until:
-            raise SystemExit(f"{until!r} never showed. The last output:\n{text[-3000:]}")
-        return text
+                    break
+        else:
+            if until:
+                raise SystemExit(f"{until!r} never showed. The last output:\n{text[-3000:]}")
+        self.scale_bar = [self.scale_bar, *re.findall(SCALE_BAR, text)][-1]
 
     def press(self, key: str, effect: str | None = None, seconds: float = 10) -> float:
         """Milliseconds until the effect shows."""
@@ -94,9 +96,9 @@ def measure(terminal: Terminal, rounds: int) -> dict[str, list[float]]:
     pauses = random.Random(1)
 
     def timed(name: str, key: str, effect: str) -> None:
-        shown = terminal.read(pauses.uniform(0.25, 0.45))  # so that keys land anywhere between two pictures
+        terminal.read(pauses.uniform(0.25, 0.45))  # so that keys land anywhere between two pictures
         if effect == SCALE_BAR:
-            effect = "".join(f"(?!{re.escape(bar)})" for bar in set(re.findall(SCALE_BAR, shown))) + SCALE_BAR
+            effect = f"(?!{re.escape(terminal.scale_bar)}){SCALE_BAR}"
         times[name].append(terminal.press(key, effect))
 
     for side in (["south", "east", "north", "west", "Plan"] * rounds)[:rounds]:
