@@ -173,9 +173,10 @@ def test_a_held_vehicle_moves_straight_and_flies_a_new_sortie(kind, tmp_path):
 
     track = read_tracks(tmp_path)["alpha"]
     assert_photographed(track, [old.waypoints[2], *new.waypoints], real)
-    assert distances_to_path(track[:, 1:4], [*old.path[:3], held, far, *new.path]).max() < metres_allowed(
-        real
-    )
+    # Held while it gathers speed, PX4 brakes along its leg to beyond where it settles.
+    checked = [*old.path[:4], held, far, *new.path]
+    assert distances_to_path(track[:, 1:4], checked).max() < metres_allowed(real)
+    assert held[0] - track[:, 1].min() < 2
     assert distances_to_path(np.array([hover.position]), [held, far])[0] < metres_allowed(real)
 
 
