@@ -237,10 +237,18 @@ class Session:
     def _round_trip(self) -> bool:
         """Once true, what was sent before has been answered. No vehicle sends its version unasked."""
         counts, kind = self.telemetry.counts, "AUTOPILOT_VERSION"
-        before = counts[kind]
-        return self.channel.insist(
-            lambda: self.channel.request(kind), lambda: counts[kind] > before, _COMMAND_SECONDS
-        )
+        before = expected = counts[kind]
+
+        def ask() -> None:
+            nonlocal expected
+            expected += 1
+            self.channel.request(kind)
+
+        if not self.channel.insist(ask, lambda: counts[kind] > before, _COMMAND_SECONDS):
+            return False
+        # An answer to a repeat must not pass for the next round trip's.
+        self.channel.insist(lambda: None, lambda: counts[kind] >= expected, _CONFIRM_SECONDS)
+        return True
 
     def _progress(self) -> int:
         return sum(self.telemetry.counts[kind] for kind in _PROGRESS)

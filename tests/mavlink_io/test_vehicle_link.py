@@ -49,7 +49,7 @@ def test_an_upload_survives_a_lossy_radio_slower_than_px4s_retries(autopilot, tm
 def test_late_answers_to_one_offer_are_not_taken_for_room_for_the_next(autopilot, tmp_path):
     mission = box_mission(1, autopilot=autopilot)
     with (
-        rig(mission, tmp_path, radio=Radio(loss=0, delay=0.6)) as flight,
+        rig(mission, tmp_path, radio=Radio(loss=0, delay=1.3)) as flight,
         flight.vehicle.session() as session,
     ):
         assert session.has_room_for(100)
