@@ -118,7 +118,8 @@ def search_tree(
         leg = _minus((legs[i, 3], legs[i, 4], legs[i, 5]), a)
         best, at = limit * limit, a
         nodes[0], bounds[0], top = 0, 0.0, 1
-        while top > 0 and best >= floor * floor:
+        # Judged on the root that callers get: that of a square just under floor² can round up to floor.
+        while top > 0 and math.sqrt(best) >= floor:
             top -= 1
             if bounds[top] >= best:
                 continue

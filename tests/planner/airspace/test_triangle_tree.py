@@ -73,3 +73,16 @@ def test_triangles_spaced_to_make_the_deepest_tree():
 def test_a_leg_with_nan_is_never_clear():
     tree = TriangleTree(block((0, 0, 0), (1, 1, 1)))
     assert tree.gaps(np.array([[9, 9, np.nan]]), np.array([[9.0, 9, 9]]))[0] == 0
+
+
+@pytest.mark.parametrize("floor", [0.5, 1.0, 2.0, 2.5, 3.0, 4.0, 5.0, 5 - 1e-6])
+def test_something_at_exactly_the_floor_does_not_hide_a_wall_further_on(floor):
+    rng = np.random.default_rng(0)
+    for turn in rng.uniform(0, 2 * np.pi, 150):
+        out = np.array([np.cos(turn), np.sin(turn), 0])
+        along = np.array([-out[1], out[0], 0])
+        # Long, thin triangles have large boxes, so the search meets them before the wall.
+        beside = [floor * out + np.outer([0, 0, 9], out) + np.outer([-60, 60, 0], along)] * 5
+        wall = 30 * along + np.array([-out, out + (0, 0, 1), out - (0, 0, 1)]) / 4
+        tree = TriangleTree(np.array([*beside, *[wall] * 5]))
+        assert tree.gaps(np.zeros((1, 3)), 40 * along[None], floor, floor + 1e-6)[0] < floor
