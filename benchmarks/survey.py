@@ -14,8 +14,8 @@ import numpy as np
 
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
-from planner.airspace.shapes import box_triangles, lengths
 from planner.airspace.warm_up import warm_up_airspace
+from planner.geometry.shapes import box_triangles, lengths
 from planner.inputs.mission_file import load_mission
 from planner.mission import Mission
 from planner.models.placement import load_structure

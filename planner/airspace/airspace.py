@@ -9,9 +9,9 @@ import numpy as np
 from planner.airspace.gates import find_gates
 from planner.airspace.ground import ground_faces, skirt
 from planner.airspace.hazards import SAME_PLACE, Hazard, PadColumns, SolidBoxes
-from planner.airspace.shapes import as_points
-from planner.airspace.triangle_tree import TriangleTree
 from planner.airspace.warm_up import warm_up_airspace
+from planner.geometry.shapes import as_points
+from planner.geometry.triangle_tree import TriangleTree
 from planner.mission import Mission
 from planner.structure import Structure
 from planner.types import Bools, Floats, Progress, Segment, Vec3, quiet, vec3

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.airspace.airspace import Airspace
-from planner.airspace.shapes import CUBE_CORNERS, UP, lengths, unit
+from planner.geometry.shapes import CUBE_CORNERS, UP, lengths, unit
 from planner.types import Floats
 
 FINEST_CELL = 4.0  # metres, or the room that a drone needs if that is more

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 
 from planner.airspace.hazards import SAME_PLACE, SolidBoxes
-from planner.airspace.shapes import UP, lengths, spread_directions
-from planner.airspace.triangle_tree import TriangleTree
 from planner.errors import InputError
+from planner.geometry.shapes import UP, lengths, spread_directions
+from planner.geometry.triangle_tree import TriangleTree
 from planner.mission import Drone, Mission
 from planner.types import Floats
 

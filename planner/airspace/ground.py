@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.airspace.shapes import UP, face_vectors, lengths, linked_groups, row_labels, split_quads
-from planner.airspace.triangle_tree import TriangleTree
+from planner.geometry.shapes import UP, face_vectors, lengths, linked_groups, row_labels, split_quads
+from planner.geometry.triangle_tree import TriangleTree
 from planner.types import Bools, Floats
 
 GENTLE = 0.6  # cosine of the steepest slope that counts as ground, about 53 degrees

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from planner.airspace.shapes import box_triangles, in_box, lengths
-from planner.airspace.triangle_tree import FAR, TriangleTree
+from planner.geometry.shapes import box_triangles, in_box, lengths
+from planner.geometry.triangle_tree import FAR, TriangleTree
 from planner.types import Floats
 
 SAME_PLACE = 1e-6  # metres

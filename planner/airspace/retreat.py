@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.airspace.airspace import Airspace
-from planner.airspace.shapes import lengths, spread_directions, unit
+from planner.geometry.shapes import lengths, spread_directions, unit
 from planner.types import Floats
 
 OVER_PAD = 1.0  # metres to the side within which a drone counts as in that pad's column

@@ -14,8 +14,8 @@ from planner.airspace.gates import pad_error
 from planner.airspace.graph_search import find_chains
 from planner.airspace.hazards import SAME_PLACE
 from planner.airspace.retreat import retreats
-from planner.airspace.shapes import as_points, lengths, linked_groups
 from planner.airspace.taut import pull_taut
+from planner.geometry.shapes import as_points, lengths, linked_groups
 from planner.types import Bools, Floats, Ints, Segment
 
 NEIGHBOURS = 12

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from planner.airspace.airspace import Airspace
-from planner.airspace.shapes import dot, lengths, unit
+from planner.geometry.shapes import dot, lengths, unit
 from planner.types import Bools, Floats, Ints
 
 CORNER_SECONDS = 3.5  # braking, standing and speeding up again

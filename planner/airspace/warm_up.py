@@ -5,7 +5,7 @@ from numba.core import event
 from scipy.sparse import csr_array
 
 from planner.airspace.graph_search import find_chains
-from planner.airspace.triangle_tree import TriangleTree
+from planner.geometry.triangle_tree import TriangleTree
 from planner.types import Progress
 
 

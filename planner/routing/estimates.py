@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.airspace.shapes import lengths
+from planner.geometry.shapes import lengths
 from planner.routing.pace import Pace
 from planner.routing.problem import Agent
 from planner.routing.sky import Sky

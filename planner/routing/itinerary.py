@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planner.airspace.shapes import lengths
+from planner.geometry.shapes import lengths
 from planner.routing.cutting import CHARGE, ITEMS, Ledger, Piece, cut
 from planner.routing.pace import Pace, turn_between
 from planner.routing.problem import Agent

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from planner.airspace.roadmap import Roadmap
-from planner.airspace.shapes import lengths
+from planner.geometry.shapes import lengths
 from planner.routing.problem import Agent
 from planner.routing.transits import Transits, Way
 from planner.search.kernels.graph import Graph

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.airspace.shapes import dot, lengths, members, nearby_groups
+from planner.geometry.shapes import dot, lengths, members, nearby_groups
 from planner.survey import Coverage, Gap
 from planner.types import Floats, vec3
 from planner.viewpoints.lens import Lens, shown_by_any

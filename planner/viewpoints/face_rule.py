@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.airspace.airspace import Airspace
-from planner.airspace.shapes import face_vectors, in_box, unit
+from planner.geometry.shapes import face_vectors, in_box, unit
 from planner.mission import Mission
 from planner.structure import Structure
 from planner.survey import LeftOut

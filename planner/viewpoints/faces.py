@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.airspace.shapes import face_vectors, in_box, lengths, row_labels
+from planner.geometry.shapes import face_vectors, in_box, lengths, row_labels
 from planner.mission import Mission
 from planner.structure import Structure
 from planner.types import Floats

@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 from scipy.sparse import csr_array
 
-from planner.airspace.shapes import row_labels
+from planner.geometry.shapes import row_labels
 from planner.types import Bools, Floats, Ints
 from planner.viewpoints.lens import Lens, shown, shown_by_any
 from planner.viewpoints.lookouts import find_lookouts

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from planner.airspace.shapes import dot, lengths
+from planner.geometry.shapes import dot, lengths
+from planner.geometry.sight import Sight
 from planner.mission import Mission
 from planner.types import Bools, Floats
 from planner.viewpoints.poses import camera_axes
 from planner.viewpoints.samples import Samples
 from planner.viewpoints.scene import GRAZING
-from planner.viewpoints.sight import Sight
 
 FARTHEST = 2.0  # stand-off distances; from further, too little detail is left
 HEAD_ON = 0.5  # cosine: within 60 degrees

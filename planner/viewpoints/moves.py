@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from planner.airspace.shapes import dot, lengths
+from planner.geometry.shapes import dot, lengths
 from planner.survey import LeftOut
 from planner.types import Bools, Floats, vec3
 from planner.viewpoints.lens import Lens

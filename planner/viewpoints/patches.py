@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.airspace.shapes import members, nearby_groups, row_labels, unit
+from planner.geometry.shapes import members, nearby_groups, row_labels, unit
 from planner.types import Floats, Ints
 from planner.viewpoints.lens import Lens
 from planner.viewpoints.samples import Samples

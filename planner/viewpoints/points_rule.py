@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from planner.airspace.airspace import Airspace
-from planner.airspace.shapes import in_box
-from planner.airspace.triangle_tree import TriangleTree
+from planner.geometry.shapes import in_box
+from planner.geometry.triangle_tree import TriangleTree
 from planner.inputs.points_file import read_points
 from planner.mission import Mission
 from planner.structure import Structure

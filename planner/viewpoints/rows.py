@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.airspace.shapes import UP
+from planner.geometry.shapes import UP
 from planner.survey import LeftOut
 from planner.types import Bools, Floats, Ints
 from planner.viewpoints.lens import Lens, shown

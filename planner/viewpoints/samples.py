@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.airspace.shapes import face_vectors, in_box, unit
+from planner.geometry.shapes import face_vectors, in_box, unit
 from planner.types import Bools, Floats, Ints
 from planner.viewpoints.faces import areas
 from planner.viewpoints.scene import Scene

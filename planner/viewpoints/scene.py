@@ -6,10 +6,10 @@ from scipy.spatial import KDTree
 from planner.airspace.airspace import Airspace
 from planner.airspace.free_nodes import free_nodes
 from planner.airspace.roadmap import Roadmap
-from planner.airspace.shapes import dot, spread_directions, unit
+from planner.geometry.shapes import dot, spread_directions, unit
+from planner.geometry.sight import Sight
 from planner.structure import Structure
 from planner.types import Bools, Floats
-from planner.viewpoints.sight import Sight
 
 GRAZING = 0.26  # cosine: a surface seen more than 75 degrees from head-on is not seen
 SKY = spread_directions(97)[:48]

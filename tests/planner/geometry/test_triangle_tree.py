@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from planner.airspace.triangle_tree import TriangleTree
+from planner.geometry.triangle_tree import TriangleTree
 from tests.support.shapes import block, structure_of, true_distance
 
 

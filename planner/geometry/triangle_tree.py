@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from planner.airspace.distance_kernels import build_tree, search_tree
+from planner.geometry.distance_kernels import build_tree, search_tree
 from planner.types import Floats
 
 FAR = 1e9  # metres; stands for "nothing there"

@@ -4,7 +4,7 @@ import numpy as np
 from embreex.mesh_construction import TriangleMesh
 from embreex.rtcore_scene import EmbreeScene
 
-from planner.airspace.shapes import lengths, unit
+from planner.geometry.shapes import lengths, unit
 from planner.types import Bools, Floats
 
 

@@ -1,0 +1,1 @@
+"""Distances, rays and small constructions on triangles. Nothing here knows of drones."""
