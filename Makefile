@@ -27,5 +27,5 @@ $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable ".[dev,ifc]"
+	$(INSTALL) --editable ".[dev,geotiff,ifc]"
 	touch $@ $(VENV)/installed

@@ -11,35 +11,22 @@ import time
 from pathlib import Path
 
 import fcl
-import igl
 import numpy as np
 
-from planner.geometry.shapes import lengths, unit
+from planner.final_check.surface import TOLERANCE, Surface
+from planner.geometry.shapes import unit
 from planner.geometry.sight import Sight
 from planner.geometry.triangle_tree import TriangleTree
 from planner.inputs.mission_file import load_mission
 from planner.models.placement import load_structure
 
 LEGS = 2000
-TOLERANCE = 1e-3  # metres either side of the clearance within which any answer is right
 
 
 def by_libigl(vertices, faces):
-    """It measures from points, so legs are halved until the spheres round their ends cover them."""
-    tree = igl.AABB()
-    tree.init(vertices, faces)
-
-    def too_near(a, b, clearance):
-        bad, leg = np.zeros(len(a), bool), np.arange(len(a))
-        while len(leg):
-            squared = np.minimum(*(tree.squared_distance(vertices, faces, end)[0] for end in (a, b)))
-            bad[leg[squared < clearance**2]] = True
-            open_ = ~bad[leg] & (squared - lengths(b - a) ** 2 / 4 < (clearance - TOLERANCE) ** 2)
-            a, b, leg = a[open_], b[open_], np.tile(leg[open_], 2)
-            a, b = np.vstack([a, (a + b) / 2]), np.vstack([(a + b) / 2, b])
-        return bad
-
-    return too_near
+    """As the last check uses it."""
+    surface = Surface(vertices, faces)
+    return lambda a, b, clearance: surface.too_near(a, b, np.full(len(a), clearance))
 
 
 def by_fcl(vertices, faces):

@@ -7,6 +7,8 @@ from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from gcs.orders import Order
 from gcs.output.earlier_flight import set_aside
 from gcs.output.remaining import write_remaining
@@ -16,7 +18,7 @@ from gcs.record.journal import JOURNAL, Journal, read_journal
 from gcs.runtime.control_loop import ControlLoop, Inbox
 from gcs.runtime.ground_crew import GroundCrew
 from gcs.runtime.promptness import prompt_interpreter
-from gcs.runtime.simulation import fleet_spec, running
+from gcs.runtime.simulation import fleet_spec, flies_below_a_pad, ground_under, running
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.errors import LinkError
 from mavlink_io.fleet_link import FleetLink
@@ -203,7 +205,13 @@ class Flight:
         options, mission = self.options, self.plan.mission
         progress("Starting the simulated fleet")
         endurances = {drone.name: endurance(self.plan, drone) for drone in mission.fleet}
-        spec = fleet_spec(mission, endurances, self.folder, options.speedup, options.faults, options.radio)
+        places = np.vstack([sortie.path for sortie in self.plan.sorties])
+        ground = (
+            ground_under(mission, self._job.airspace.solids, places) if flies_below_a_pad(mission) else None
+        )
+        spec = fleet_spec(
+            mission, endurances, self.folder, options.speedup, options.faults, options.radio, ground
+        )
         fleet: FirmwareFleet | SimulatedFleet
         if options.firmware:
             fleet = self._stack.enter_context(running(FirmwareFleet(spec)))

@@ -17,6 +17,7 @@ from mavlink_io.preflight.parameters import recommended_parameters
 from mavlink_io.preflight.ways_home import WaysHome
 from mavlink_io.waypoints_file import write_waypoints_file
 from planner.errors import InputError
+from planner.final_check.fault import UnsafeRouteError
 from planner.fingerprint import fingerprint
 from planner.job import Job, plan_job, reopen_job
 from planner.mission import Mission
@@ -49,7 +50,7 @@ def write_output(folder: Path, job: Job) -> None:
 def write_report(folder: Path, job: Job, entries: Iterable[Entry] = ()) -> None:
     plan, ways = job.plan, WaysHome(job.plan, job.airspace)
     parameters = {drone.name: recommended_parameters(plan, drone, ways) for drone in plan.mission.fleet}
-    write_reports(folder, plan, job.structure, parameters, entries)
+    write_reports(folder, plan, job.structure, parameters, entries, job.airspace.solids.sweeps)
 
 
 def load_output(folder: Path) -> tuple[Plan, Structure]:
@@ -60,7 +61,10 @@ def stored_job(mission: Mission, folder: Path, progress: Progress = quiet) -> Jo
     """The folder's plan, if it was made from the same inputs."""
     if not (folder / PLAN).exists() or (plan := load_plan(folder / PLAN)).fingerprint != fingerprint(mission):
         return None
-    return reopen_job(replace(plan, mission=mission), progress)
+    try:
+        return reopen_job(replace(plan, mission=mission), progress)
+    except UnsafeRouteError as error:
+        raise UnsafeRouteError(f"{folder / PLAN} is not flown: {error.problem}") from error
 
 
 def job_for(mission: Mission, folder: Path, progress: Progress = quiet) -> Job:
@@ -86,7 +90,7 @@ def _write_files(draft: Path, job: Job) -> None:
 
 
 def _refuse_to_replace_inputs(folder: Path, draft: Path, mission: Mission) -> None:
-    inputs = {mission.inspection.points, mission.structure.mesh, *(model.mesh for model in mission.obstacles)}
+    inputs = {mission.inspection.points, *(model.mesh for model in mission.models.values())}
     for path in draft.iterdir():
         if (target := (folder / path.name).resolve()) in inputs:
             problem = "this input of the mission would be overwritten by the output of the same name"

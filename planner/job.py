@@ -9,7 +9,8 @@ import numpy as np
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
 from planner.errors import InfeasibleError
-from planner.final_check import check_legs, check_plan
+from planner.final_check.routes import check_plan, check_replan
+from planner.final_check.space import Space
 from planner.fingerprint import fingerprint
 from planner.first_routes import first_routes
 from planner.mission import Mission
@@ -47,13 +48,14 @@ class Job:
     structure: Structure
     airspace: Airspace
     router: Router
+    space: Space  # for the last check
 
     def replan(self, situation: Situation, budget: Budget | None = None) -> Replan:
         """By the plan's own method, and checked. Drones hover meanwhile, so the default budget is short."""
-        plan, reserved = self.plan, situation.problem.reserved
+        plan = self.plan
         solve = _solver(self.router, plan.method, plan.clusters, robust=False, progress=quiet)
         answer = replan(self.router, situation, budget or _REPLAN_BUDGETS[plan.method], solve)
-        check_legs(answer.routes.sorties, self.airspace.without(reserved, plan.mission.safety.separation))
+        check_replan(plan, self.space, situation.problem, situation.homing, answer.routes)
         return answer
 
 
@@ -87,21 +89,25 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
         plan = _with_room_for_interruptions(plan, router, problem, solve_and_time)
         plan = replace(plan, recoveries=prove_reserve(plan, router))
     close_passes = find_close_passes(plan.sorties, mission.safety.separation)
-    plan = replace(plan, close_passes=close_passes, notes=structure.notes + plan.notes)
-    check_plan(plan, airspace)
-    return Job(plan, structure, airspace, router)
+    plan = replace(
+        plan, close_passes=close_passes, notes=structure.notes + airspace.solids.notes + plan.notes
+    )
+    space = Space(mission, structure, airspace.solids.sweeps, airspace.gates)
+    check_plan(plan, space)
+    return Job(plan, structure, airspace, router, space)
 
 
 def reopen_job(plan: Plan, progress: Progress = quiet) -> Job:
-    """Make a stored plan ready to fly. Its legs are checked again: the file may have been changed."""
+    """Make a stored plan ready to fly. It is checked again: the file may have been changed."""
     progress("Checking the stored plan")
     structure = load_structure(plan.mission)
     airspace = Airspace(plan.mission, structure, progress)
-    check_plan(plan, airspace)
+    space = Space(plan.mission, structure, airspace.solids.sweeps, airspace.gates)
+    check_plan(plan, space)
     roadmap = Roadmap(airspace, _positions(plan.survey), flown=[np.array(s.path) for s in plan.sorties])
     router = Router(plan.mission, plan.survey.viewpoints, roadmap)
     router.warm_up(progress)
-    return Job(plan, structure, airspace, router)
+    return Job(plan, structure, airspace, router, space)
 
 
 def _with_room_for_interruptions(

@@ -61,11 +61,9 @@ class Site(Section):
     altitude: float = Field(ge=-500, le=9000, description="Of the site origin, metres above sea level")
 
 
-class Model(Section):
-    """A 3D model or a plain box, and how it stands on the site."""
+class Placed(Section):
+    """How a file's coordinates become the site's."""
 
-    mesh: Path | None = Field(default=None, description="STL, OBJ, PLY, GLB, glTF, DAE, IFC or CityJSON")
-    box: tuple[Positive, Positive, Positive] | None = Field(default=None, description="East, north, height")
     units: Unit | None = Field(default=None, description="Default: what the file declares, else m")
     up: Axis | None = Field(default=None, description="Default: the file's or the format's, else z")
     scale: float = Field(default=1, gt=0, description="Applied on top of the units")
@@ -75,10 +73,24 @@ class Model(Section):
     heading: float = Field(default=0, description="Degrees to turn the model clockwise about `origin`")
     position: Position | None = Field(default=None, description="Puts `origin` at this site point instead")
 
+
+class Model(Placed):
+    """A 3D model or a plain box, and how it stands on the site."""
+
+    mesh: Path | None = Field(default=None, description="STL, OBJ, PLY, GLB, glTF, DAE, IFC or CityJSON")
+    box: tuple[Positive, Positive, Positive] | None = Field(default=None, description="East, north, height")
+    one_sided: bool = Field(default=False, description="All behind it, seen from the pads' side, is solid")
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._one_of("mesh", "box")
         return self
+
+
+class Terrain(Placed):
+    """The ground: solid below, avoided, and not photographed. A file name alone stands for `mesh`."""
+
+    mesh: Path = Field(description="A model file, or a GeoTIFF of heights above sea level")
 
 
 class Camera(Section):
@@ -232,6 +244,7 @@ class Mission(Section):
     site: Site
     structure: Model
     obstacles: tuple[Model, ...] = Field(default=(), description="Avoided, but not photographed")
+    terrain: Terrain | None = None
     inspection: Inspection
     safety: Safety = Safety()
     planning: Planning = Planning()
@@ -243,6 +256,16 @@ class Mission(Section):
     def robust(self) -> bool:
         """Whether the plan must survive the loss of any one drone."""
         return len(self.fleet) > 1 if self.planning.robust is None else self.planning.robust
+
+    @property
+    def models(self) -> dict[str, Model | Terrain]:
+        """By their keys: the structure first."""
+        obstacles = {f"obstacles.{index}": model for index, model in enumerate(self.obstacles)}
+        return {
+            "structure": self.structure,
+            **obstacles,
+            **({"terrain": self.terrain} if self.terrain else {}),
+        }
 
     def drone(self, name: str) -> Drone:
         return next(drone for drone in self.fleet if drone.name == name)

@@ -3,8 +3,9 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from sitl.ground import Ground
 from sitl.spec import Fault, FleetSpec, Radio, VehicleSpec
 
 MANIFEST = "simulation.json"
@@ -17,7 +18,7 @@ class Manifest(NamedTuple):
 
 def write_manifest(manifest: Manifest) -> None:
     fields = {"spec": asdict(manifest.spec), "state": manifest.state}
-    (manifest.spec.out / MANIFEST).write_text(json.dumps(fields, default=str, indent=1), encoding="utf-8")
+    (manifest.spec.out / MANIFEST).write_text(json.dumps(fields, default=str), encoding="utf-8")
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -25,9 +26,17 @@ def read_manifest(folder: Path) -> Manifest:
     spec = fields["spec"]
     spec |= {
         "origin": tuple(spec["origin"]),
-        "vehicles": tuple(VehicleSpec(**each | {"pad": tuple(each["pad"])}) for each in spec["vehicles"]),
+        "vehicles": tuple(map(_vehicle, spec["vehicles"])),
         "faults": tuple(Fault(**each) for each in spec["faults"]),
         "radio": spec["radio"] and Radio(**spec["radio"]),
         "out": folder,
     }
     return Manifest(FleetSpec(**spec), Path(fields["state"]))
+
+
+def _vehicle(fields: dict[str, Any]) -> VehicleSpec:
+    ground = fields.get("ground")
+    if ground is not None:
+        ground = Ground(**ground | {"heights": tuple(map(tuple, ground["heights"]))})
+    fields |= {"pad": tuple(fields["pad"]), "ground": ground}
+    return VehicleSpec(**fields)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, get_args
 
+from sitl.ground import Ground
+
 Vec3 = tuple[float, float, float]
 Autopilot = Literal["ardupilot", "px4"]
 FaultKind = Literal[
@@ -73,6 +75,7 @@ class VehicleSpec:
     link: str | None = None  # the URL that the station listens on; None takes a free loopback port
     parameters: Mapping[str, float] = field(default_factory=dict)  # set before boot, over the defaults
     names_47: bool = False  # ArduPilot 4.7's parameter names and units
+    ground: Ground | None = None  # None is level with its pad
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ from gcs.report.page import report_page
 from gcs.report.photos import photos_csv
 from mavlink_io.preflight.result import Setting
 from planner.plan import Plan
+from planner.solids.sweep import Sweep
 from planner.structure import Structure
 
 REPORT, ROUTES, PHOTOS = "report.html", "routes.kml", "photos.csv"
@@ -21,13 +22,14 @@ def write_reports(
     structure: Structure,
     parameters: Mapping[str, Sequence[Setting]],
     entries: Iterable[Entry] = (),
+    solids: Sequence[Sweep] = (),
 ) -> None:
     """The report and the KML file; with a flight's entries, the photo list too."""
     entries = list(entries)
     board = Board(plan, entries)
     if entries:
         _replace(folder / PHOTOS, photos_csv(board))
-    _replace(folder / REPORT, report_page(board, structure, parameters))
+    _replace(folder / REPORT, report_page(board, structure, parameters, solids))
     _replace(folder / ROUTES, routes_kml(board))
 
 

@@ -14,13 +14,16 @@ from gcs.report.phrases import charge, clock, count, metres, share, subject
 from gcs.report.scene import scene_json
 from gcs.report.timeline import timeline
 from mavlink_io.preflight.result import Setting
+from planner.solids.sweep import Sweep
 from planner.structure import Structure
 
 
-def report_page(board: Board, structure: Structure, settings: Mapping[str, Sequence[Setting]]) -> str:
+def report_page(
+    board: Board, structure: Structure, settings: Mapping[str, Sequence[Setting]], solids: Sequence[Sweep]
+) -> str:
     plan, flown = board.plan, board.started is not None
     parts = [_header(board), _figures(board), *(tag("p", note, class_="note") for note in plan.notes)]
-    parts += [_view(board), timeline(board)]
+    parts += [_view(board, bool(solids)), timeline(board)]
     if flown:
         parts += [flight_sections.flown_against_planned(board), flight_sections.missing_photos(board)]
     if board.events:
@@ -44,7 +47,7 @@ def report_page(board: Board, structure: Structure, settings: Mapping[str, Seque
         f"{tag('title', subject(plan.mission), ' · Covey')}"
         f"<style>{_asset('report.css')}{_drone_styles(len(board.drones))}</style></head>\n"
         f"<body>{tag('main', *parts)}\n"
-        f'<script id="scene" type="application/json">{scene_json(board, structure)}</script>\n'
+        f'<script id="scene" type="application/json">{scene_json(board, structure, solids)}</script>\n'
         f"<script>{script}</script></body></html>\n"
     )
 
@@ -121,13 +124,14 @@ def _switch(layer: str, *label: object, on: bool = True) -> Html:
     return tag("label", box, *label)
 
 
-def _view(board: Board) -> Html:
+def _view(board: Board, has_solids: bool) -> Html:
     plan, survey, flown = board.plan, board.plan.survey, board.started is not None
     switches = [_switch(f"d{d.index}", drone_label(d.name, d.index)) for d in board.drones.values()]
     layers = [
         ("routes", "planned routes", True, not flown),
         ("trails", "flown", flown, True),
         ("photos", "• viewpoints", True, True),
+        ("solid", "▥ taken for solid", has_solids, True),
         ("gaps", "■ coverage gaps", survey.coverage and survey.coverage.gaps, True),
         ("leftOut", "× left out", survey.left_out, True),
         ("missed", "□ not taken", flown and board.done < board.total, True),

@@ -2,20 +2,23 @@
 
 import base64
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gcs.record.board import Board
+from gcs.report.hatching import hatching
 from gcs.report.markup import Html
 from gcs.report.thinning import thin
+from planner.solids.sweep import Sweep
 from planner.structure import Structure
 
 MAX_FACES = 80_000  # what a browser turns smoothly without a graphics card
 
 
-def scene_json(board: Board, structure: Structure) -> Html:
+def scene_json(board: Board, structure: Structure, solids: Sequence[Sweep]) -> Html:
     """JSON that is safe inside a script element. Arrays of points are base64 of little-endian float32."""
     plan, survey = board.plan, board.plan.survey
     split = structure.inspected_faces
@@ -24,6 +27,7 @@ def scene_json(board: Board, structure: Structure) -> Html:
     scene = {
         "structure": _mesh(structure, slice(split), MAX_FACES),
         "obstacles": _mesh(structure, slice(split, None), MAX_FACES // 4),
+        "solid": _packed(hatching(solids, np.vstack([sortie.path for sortie in plan.sorties]))),
         "noFly": plan.mission.safety.no_fly,
         "drones": [
             {

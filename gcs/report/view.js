@@ -18,6 +18,7 @@ const bytes = (text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buff
 const points = (text) => new Float32Array(bytes(text));
 const mesh = (m) => ({ vertices: points(m.vertices), faces: new Uint32Array(bytes(m.faces)) });
 const structure = mesh(scene.structure), obstacles = mesh(scene.obstacles);
+const solid = points(scene.solid);
 const marks = Object.fromEntries(["gaps", "leftOut", "missed", "closePasses"].map((k) => [k, points(scene[k])]));
 const drones = scene.drones.map((d) => ({
   ...d, routes: d.routes.map(points), trails: d.trails.map(points), photos: points(d.photos),
@@ -136,6 +137,10 @@ function drawScene(ratio) {
   raster.outline(4 / camera.scale);
   beams.forEach((drawBeams) => drawBeams());
   for (const box of scene.noFly) drawBox(raster, box, alarm, ratio);
+  if (shown("solid")) {
+    const p = project(solid, ratio), colour = rgb(style("--solid"));
+    for (let i = 0; i < p.length; i += 6) raster.line(p, i, i + 3, colour, ratio);
+  }
   if (shown("gaps")) mark(marks.gaps, alarm, 2, SHAPES.square, 0.2 + 4 / camera.scale);
   drones.forEach((drone, index) => {
     if (!shown(`d${index}`)) return;

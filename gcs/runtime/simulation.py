@@ -5,11 +5,21 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 from planner.errors import CoveyError
+from planner.geometry.sight import Sight
 from planner.mission import Mission
+from planner.solids.account import Solids
+from planner.solids.sweep import DOWN
+from planner.types import Floats
+from sitl.ground import Ground
 from sitl.spec import Fault, FleetSpec, Radio, VehicleSpec
 
 Fleet = TypeVar("Fleet")
+
+_GRID = 150  # heights along each side of the simulated land
+_BORDER = 20.0  # metres
 
 
 def fleet_spec(
@@ -19,6 +29,7 @@ def fleet_spec(
     speedup: float,
     faults: Sequence[Fault],
     radio: Radio | None,
+    ground: Ground | None = None,
     standalone: bool = False,
 ) -> FleetSpec:
     """A fleet of Covey's own takes free ports, so that no real vehicle on the mission's links is heard.
@@ -36,6 +47,7 @@ def fleet_spec(
             endurances[drone.name],
             drone.item_capacity,
             drone.link if standalone else None,
+            ground=ground,
         )
         for drone in mission.fleet
     )
@@ -45,6 +57,28 @@ def fleet_spec(
         return FleetSpec(origin, vehicles, speedup, tuple(faults), folder, swap_time, radio, standalone)
     except ValueError as error:
         raise CoveyError(f"Cannot simulate: {error}.") from error
+
+
+def flies_below_a_pad(mission: Mission) -> bool:
+    return mission.safety.min_altitude < max(drone.pad[2] for drone in mission.fleet) + 0.5
+
+
+def ground_under(mission: Mission, solids: Solids, places: Floats) -> Ground:
+    """Round the pads and `places` (n, 3). Where no land is known or assumed, it is level, and low."""
+    pads = np.array([drone.pad for drone in mission.fleet])
+    level = min(0.0, mission.safety.min_altitude - 1, float(pads[:, 2].min()))
+    land = np.concatenate([solids.land, *(s.faces for s in solids.sweeps if s.kind == "assumed ground")])
+    if len(land) == 0:
+        return Ground(0.0, 0.0, 1.0, ((level,),))
+    flown = np.vstack([pads, places])[:, :2]
+    (west, south), side = flown.min(axis=0) - _BORDER, float(np.ptp(flown, axis=0).max()) + 2 * _BORDER
+    marks, top = np.linspace(0, side, _GRID), float(land[:, :, 2].max()) + 1
+    origins = np.stack(
+        [*np.meshgrid(west + marks, south + marks), np.full((_GRID, _GRID), top)], axis=-1
+    ).reshape(-1, 3)
+    heights = top - Sight(land).first_hits(origins, DOWN)[0].reshape(_GRID, _GRID)
+    rows = np.where(np.isfinite(heights), heights, level).round(2).tolist()
+    return Ground(float(west), float(south), float(marks[1]), tuple(map(tuple, rows)))
 
 
 @contextmanager

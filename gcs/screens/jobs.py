@@ -12,6 +12,7 @@ from gcs.output.earlier_flight import refuse_if_unfinished
 from gcs.record.entries import Entry
 from gcs.record.journal import read_journal
 from planner.errors import CoveyError
+from planner.final_check.fault import UnsafeRouteError
 from planner.mission import Mission
 from planner.plan import Plan
 from planner.structure import Structure
@@ -43,7 +44,11 @@ def make_job(mission: Mission, folder: Path, progress: Progress) -> "Job":
     from planner.job import plan_job
 
     refuse_if_unfinished(folder)
-    if (job := stored_job(mission, folder, progress)) is None:
+    try:
+        job = stored_job(mission, folder, progress)
+    except UnsafeRouteError:  # the new plan is reviewed before it is flown
+        job = None
+    if job is None:
         job = plan_job(mission, progress=progress)
         with _writing:
             progress("Writing the files")

@@ -27,6 +27,7 @@ class Aircraft:
     drone: Drone
     gauge: Gauge
     spare_batteries: int
+    lowest_ground: float  # z that a landing or a fall anywhere on the site may reach
     failsafe: Failsafe = field(default_factory=Failsafe)
     custody: Custody = "ours"
     phase: Phase | None = None  # as last journalled

@@ -31,6 +31,7 @@ class Fleet:
                 drone,
                 Gauge(endurance(plan, drone), drone.battery(self.mission.planning.cost)),
                 spare_batteries=drone.batteries - 1,
+                lowest_ground=min(float(airspace.bounds[0, 2]), self.mission.safety.min_altitude),
                 heard_at=now,
             )
             for drone in self.mission.fleet

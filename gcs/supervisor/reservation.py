@@ -122,7 +122,9 @@ def _follow(craft: Aircraft, action: Action, places: list[Vec3]) -> tuple[list[S
     for x, y, z in _sampled(places):
         top = max(z, craft.failsafe.return_altitude)
         home = [(x, y, top), (pad[0], pad[1], top), pad]
-        paths.append([(x, y, z), *([(x, y, pad[2])] if action == "land" else home)])
+        paths.append(
+            [(x, y, z), *([(x, y, min(pad[2], z, craft.lowest_ground))] if action == "land" else home)]
+        )
     return [leg for path in paths for leg in legs_of(path)], max(_seconds(craft, path) for path in paths)
 
 
@@ -134,5 +136,8 @@ def _sampled(places: list[Vec3]) -> list[Vec3]:
 def _seconds(craft: Aircraft, path: Sequence[Vec3]) -> float:
     model = flight_model(craft.drone)
     flying = sum(leg_seconds(model, math.dist(a[:2], b[:2]), b[2] - a[2]) for a, b in pairwise(path))
-    slow_last_metres = min(10.0, max(z for _, _, z in path) - craft.drone.pad[2]) / model.landing_rate
+    # Both autopilots slow down from 10 m above home, however far below that the ground is.
+    slow_last_metres = (
+        min(max(z for _, _, z in path), craft.drone.pad[2] + 10) - path[-1][2]
+    ) / model.landing_rate
     return flying + slow_last_metres + model.landing_extra

@@ -24,8 +24,15 @@ class WaysHome:
         self._plan, self._airspace, self._safety = plan, airspace, plan.mission.safety
         # A failsafe may use half the clearance: routes run along walls at no more than the whole of it.
         self._margin = self._safety.clearance / 2
-        no_fly_tops = [max(a[2], b[2]) for a, b in self._safety.no_fly]
-        self._above_all = max([float(airspace.mesh.bounds[1, 2]), *no_fly_tops]) + self._safety.clearance
+
+    @cached_property
+    def _above_all(self) -> float:
+        """A z that clears all under any straight way home. A mountain beside the site does not count."""
+        low, high = (
+            self._places.min(axis=0) - self._safety.clearance,
+            self._places.max(axis=0) + self._safety.clearance,
+        )
+        return self._airspace.top_within(low, high) + self._safety.clearance
 
     def return_altitude(self, drone: Drone) -> float:
         """The z at which to return: over every roof and route, and at a level of its own if there is room."""

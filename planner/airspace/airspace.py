@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 
 from planner.airspace.gates import find_gates
-from planner.airspace.ground import ground_faces, skirt
-from planner.airspace.hazards import SAME_PLACE, Hazard, PadColumns, SolidBoxes
+from planner.airspace.hazards import SAME_PLACE, Hazard, PadColumns, SolidBoxes, SweptSolids
 from planner.airspace.warm_up import warm_up_airspace
 from planner.geometry.shapes import as_points
 from planner.geometry.triangle_tree import TriangleTree
 from planner.mission import Mission
+from planner.solids.account import PLACES, find_solids
 from planner.structure import Structure
 from planner.types import Bools, Floats, Progress, Segment, Vec3, quiet, vec3
 
@@ -22,38 +22,54 @@ TOUCHING = 0.05  # metres; from nearer to a surface than this, the way out canno
 
 
 class Airspace:
-    """Every check is exact along the whole leg, against the mesh as given."""
+    """Every check is exact along the whole leg, against the mesh as given and what was taken for solid."""
 
     def __init__(self, mission: Mission, structure: Structure, progress: Progress = quiet) -> None:
         warm_up_airspace(progress)
         self.mission = mission
         self.safety = safety = mission.safety
-        triangles = structure.vertices[structure.faces]
-        self.mesh = TriangleTree(triangles)
+        self.mesh = TriangleTree(structure.vertices[structure.faces])
         self.margin = min(0.5, safety.clearance / 5)  # metres beyond the clearance that detours try to keep
-        self.solids = [self.mesh]  # the surfaces that paths lead around
+        self.surfaces = [self.mesh]  # that paths lead around
+        self.bounds = self.mesh.bounds  # of the model and the no-fly boxes
         self._obstacles = [
             Hazard(self.mesh, safety.clearance, f"within {safety.clearance:g} m of the structure (clearance)")
         ]
         no_fly = SolidBoxes(np.sort(np.array(safety.no_fly, float), axis=1)) if safety.no_fly else None
         if no_fly is not None:
-            self.solids.append(no_fly.surface)
+            self.surfaces.append(no_fly.surface)
+            corners = np.vstack([self.bounds, no_fly.surface.bounds])
+            self.bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
             self._obstacles.append(Hazard(no_fly, safety.clearance, "in or beside a no-fly box"))
 
+        self.solids = find_solids(mission, structure, self.mesh)
+        by_kind = ([sweep for sweep in self.solids.sweeps if sweep.kind == kind] for kind in PLACES)
+        swept = [SweptSolids(sweeps) for sweeps in by_kind if sweeps]
+        self.surfaces += [solid.surface for solid in swept]
+        self._obstacles += [
+            Hazard(solid, safety.clearance, f"{PLACES[solid.kind]}, or too near that") for solid in swept
+        ]
+        self._swept = swept
+
         self.pad_points: Floats = np.array([drone.pad for drone in mission.fleet], np.float64)
-        ground = ground_faces(triangles, self.mesh, self.pad_points)
-        floor = min(safety.min_altitude, self.mesh.bounds[0, 2])
-        self.ground_skirt = skirt(ground, floor)  # triangles (w, 3, 3) that close the space under the ground
-        self.gate_points = find_gates(mission, self.mesh, no_fly, ground)
+        self.gate_points = find_gates(mission, self.mesh, no_fly, self.solids.land, swept)
         self.gates: dict[str, Vec3] = {
             drone.name: vec3(gate) for drone, gate in zip(mission.fleet, self.gate_points, strict=True)
         }
         columns = PadColumns(self.pad_points, self.gate_points)
         reason = f"within {safety.separation:g} m of a pad's take-off and landing (separation)"
         self._hazards = [*self._obstacles, Hazard(columns, safety.separation - SAME_PLACE, reason)]
-        if len(self.ground_skirt) and self.ground_skirt[:, :, 2].max() > safety.min_altitude:
-            self.solids.append(TriangleTree(self.ground_skirt))
-            self._hazards.append(Hazard(self.solids[-1], safety.clearance, "below the ground"))
+
+    def in_solid(self, points: Floats) -> Bools:
+        """Which of `points` (n, 3) lie in what was taken for solid. Closed bodies are not asked."""
+        inside = np.zeros(len(points), np.bool_)
+        for solid in self._swept:
+            inside |= solid.holds(points)
+        return inside
+
+    def top_within(self, low: Floats, high: Floats) -> float:
+        """A z that nothing solid or closed reaches above, between two corners in plan."""
+        return max(surface.top_within(low, high) for surface in self.surfaces)
 
     def distance(self, points: Floats) -> Floats:
         """Metres (n,) from `points` (n, 3) to the mesh."""
@@ -79,7 +95,7 @@ class Airspace:
         return room
 
     def mesh_clear(self, a: Floats, b: Floats, clearance: float) -> Bools:
-        """Which legs keep `clearance` from the mesh and the no-fly boxes, whatever their height."""
+        """Which legs keep `clearance` from all that is solid and from no-fly boxes, whatever their height."""
         a, b = as_points(a), as_points(b)
         clear = np.ones(len(a), np.bool_)
         clearance = max(clearance, SAME_PLACE)

@@ -17,7 +17,7 @@ def free_nodes(airspace: Airspace, work: Floats) -> Floats:
     stand_off = safety.clearance + 2 * airspace.margin
     finest = max(FINEST_CELL, 1.25 * stand_off)
     work = np.vstack([work, airspace.gate_points])
-    corners = np.vstack([work, *(solid.bounds for solid in airspace.solids)])
+    corners = np.vstack([work, airspace.bounds])
     border = stand_off + safety.separation + finest
     low, high = corners.min(axis=0) - border, corners.max(axis=0) + border
     low[2], high[2] = max(low[2], safety.min_altitude), min(high[2], safety.ceiling)
@@ -39,8 +39,8 @@ def free_nodes(airspace: Airspace, work: Floats) -> Floats:
 
 def _nearest_solid(airspace: Airspace, points: Floats, limit: float) -> tuple[Floats, Floats]:
     """Distance (n,) to whatever paths lead around, up to `limit`, and the nearest point (n, 3) of it."""
-    distance, nearest = airspace.solids[0].nearest(points, limit)
-    for solid in airspace.solids[1:]:
+    distance, nearest = airspace.surfaces[0].nearest(points, limit)
+    for solid in airspace.surfaces[1:]:
         other_distance, other = solid.nearest(points, limit)
         nearer = other_distance < distance
         distance[nearer], nearest[nearer] = other_distance[nearer], other[nearer]

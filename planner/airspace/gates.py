@@ -4,20 +4,25 @@ import itertools
 
 import numpy as np
 
-from planner.airspace.hazards import SAME_PLACE, SolidBoxes
+from planner.airspace.hazards import SAME_PLACE, SolidBoxes, SweptSolids
 from planner.errors import InputError
-from planner.geometry.shapes import UP, lengths, spread_directions
+from planner.geometry.shapes import UP, heights_at, lengths, spread_directions
 from planner.geometry.triangle_tree import TriangleTree
 from planner.mission import Drone, Mission
+from planner.solids.account import PLACES
 from planner.types import Floats
 
 LOWEST_GATE = 3.0  # metres above the pad
 STEP = 0.05  # metres between the heights tried
 ROUGHNESS = 0.3  # metres that modelled ground may stand above a pad
+FLOATING = 3.0  # metres above the `terrain` at which a pad that stands on nothing is a mistake
+MOST_RAISED = 20  # clearances
 GROUND_COSINE = 0.85  # a surface within about 30 degrees of straight below is the ground at the pad
 
 
-def find_gates(mission: Mission, mesh: TriangleTree, no_fly: SolidBoxes | None, ground: Floats) -> Floats:
+def find_gates(
+    mission: Mission, mesh: TriangleTree, no_fly: SolidBoxes | None, land: Floats, swept: list[SweptSolids]
+) -> Floats:
     """The gates (drones, 3). Raises `InputError` for a pad that cannot be flown from."""
     separation = mission.safety.separation
     for first, second in itertools.combinations(mission.fleet, 2):
@@ -27,9 +32,9 @@ def find_gates(mission: Mission, mesh: TriangleTree, no_fly: SolidBoxes | None, 
             raise pad_error(
                 mission, second, problem, f"Put pads at least {separation:g} m apart (`separation`)."
             )
-    if len(ground):
-        _refuse_buried(mission, TriangleTree(ground))
-    gates = np.array([_gate(mission, drone, mesh) for drone in mission.fleet])
+    for drone in mission.fleet:
+        _check_footing(mission, drone, land, mesh)
+    gates = np.array([_gate(mission, drone, mesh, swept) for drone in mission.fleet])
     if no_fly is not None:
         gaps = no_fly.gaps(np.array([drone.pad for drone in mission.fleet]), gates)
         if gaps.min() < mission.safety.clearance:
@@ -45,23 +50,30 @@ def pad_error(mission: Mission, drone: Drone, problem: str, cure: str) -> InputE
     return mission.error(key, f"{drone.name} cannot fly from this pad: {problem}", cure)
 
 
-def _refuse_buried(mission: Mission, ground: TriangleTree) -> None:
-    for drone in mission.fleet:
-        pad = np.array([drone.pad], np.float64)
-        start, top = pad + ROUGHNESS * UP, pad + (ROUGHNESS + abs(ground.bounds[1, 2] - pad[0, 2])) * UP
-        if ground.gaps(start, top)[0] < SAME_PLACE:
-            column = np.linspace(start[0], top[0], 2000)
-            height = column[ground.nearest(column)[0].argmin(), 2]
-            raise pad_error(mission, drone, "it is under the model's ground", f"Set its z to {height:.1f}.")
+def _check_footing(mission: Mission, drone: Drone, land: Floats, mesh: TriangleTree) -> None:
+    """Every height is flown from the pad's, so a pad at the wrong one shifts the whole flight."""
+    x, y, z = drone.pad
+    heights = heights_at(land, x, y)
+    if len(heights) == 0:
+        return
+    cure = f"Set its z to {heights.max():.1f}."
+    if mission.terrain:
+        cure += " If the terrain is at the wrong height, correct `site.altitude` or the terrain's `origin`."
+    if heights.max() > z + ROUGHNESS:
+        raise pad_error(mission, drone, "it is under the model's ground", cure)
+    if mission.terrain and mesh.nearest(np.array([drone.pad]))[0][0] > FLOATING:
+        problem = f"it is {z - heights.max():.1f} m above the terrain, on nothing"
+        raise pad_error(mission, drone, problem, f"{cure} Or add what it stands on to `obstacles`.")
 
 
-def _gate(mission: Mission, drone: Drone, mesh: TriangleTree) -> Floats:
+def _gate(mission: Mission, drone: Drone, mesh: TriangleTree, swept: list[SweptSolids]) -> Floats:
     pad, safety = np.array(drone.pad, np.float64), mission.safety
     lowest = max(LOWEST_GATE, safety.min_altitude - pad[2])
     # Sloping or rough ground under the pad is cleared by this height. A wall beside it never is.
     highest = max(lowest, safety.clearance / GROUND_COSINE + ROUGHNESS) + STEP
     tried = pad + np.outer(np.arange(lowest, highest + STEP, STEP), UP)
     gate: Floats = tried[np.argmax(mesh.nearest(tried)[0] >= safety.clearance)]
+    gate = _above_assumed_ground(mission, gate, swept)
     if gate[2] > safety.ceiling:
         problem = f"take-off climbs to z = {gate[2]:.1f} m, above the ceiling of {safety.ceiling:g} m"
         raise pad_error(mission, drone, problem, "Raise `safety.ceiling`, or use a lower pad.")
@@ -70,7 +82,23 @@ def _gate(mission: Mission, drone: Drone, mesh: TriangleTree) -> Floats:
             mission, drone, "it is inside the structure", "Move it into the open, or check `origin`."
         )
     _check_column(mission, drone, gate, mesh)
+    for solid in swept:
+        ground = solid.kind in ("land", "assumed ground")
+        start = gate if ground else np.minimum(gate, pad + safety.clearance * UP)
+        if solid.gaps(start[None], gate[None])[0] < safety.clearance:
+            problem = f"take-off would be {PLACES[solid.kind]}, or too near that"
+            raise pad_error(mission, drone, problem, "Move the pad into the open, or check its z.")
     return gate
+
+
+def _above_assumed_ground(mission: Mission, gate: Floats, swept: list[SweptSolids]) -> Floats:
+    """Assumed ground may rise steeply from a pad, so the gate goes as much higher as clears it."""
+    tried = gate + np.outer(np.arange(0, MOST_RAISED * mission.safety.clearance, STEP), UP)
+    free = np.ones(len(tried), np.bool_)
+    for solid in swept:
+        if solid.kind == "assumed ground":
+            free &= solid.gaps(tried, tried) >= mission.safety.clearance
+    return np.asarray(tried[np.argmax(free)])
 
 
 def _enclosed(gate: Floats, mesh: TriangleTree, radius: float) -> bool:

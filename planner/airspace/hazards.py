@@ -1,5 +1,6 @@
 """The things that a leg must keep away from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from planner.geometry.shapes import box_triangles, in_box, lengths
 from planner.geometry.triangle_tree import FAR, TriangleTree
-from planner.types import Floats
+from planner.solids.sweep import Sweep
+from planner.types import Bools, Floats
 
 SAME_PLACE = 1e-6  # metres
 
@@ -34,6 +36,30 @@ class SolidBoxes:
         gaps = self.surface.gaps(a, b, floor, limit)
         for box in self._boxes:
             gaps[in_box(a, box)] = 0.0
+        return gaps
+
+
+class SweptSolids:
+    def __init__(self, sweeps: Sequence[Sweep]) -> None:
+        self.kind = sweeps[0].kind
+        self._sweeps = [(sweep, TriangleTree(sweep.faces)) for sweep in sweeps]
+        self.surface = TriangleTree(np.concatenate([sweep.added_surface for sweep in sweeps]))
+
+    def holds(self, points: Floats) -> Bools:
+        inside = np.zeros(len(points), np.bool_)
+        for sweep, faces in self._sweeps:
+            depth = points @ sweep.direction
+            behind = depth - (faces.bounds * sweep.direction).min(axis=0).sum()
+            tried = np.flatnonzero((behind > 0) & (depth < sweep.end))
+            ahead = points[tried] - np.outer(behind[tried], sweep.direction)
+            inside[tried] |= faces.gaps(points[tried], ahead, SAME_PLACE, 2 * SAME_PLACE) < SAME_PLACE
+        return inside
+
+    def gaps(self, a: Floats, b: Floats, floor: float = 0.0, limit: float = FAR) -> Floats:
+        """From the added surface. The model's own faces are a hazard already."""
+        gaps = self.surface.gaps(a, b, floor, limit)
+        clear = np.flatnonzero(gaps >= floor)
+        gaps[clear[self.holds(a[clear])]] = 0.0
         return gaps
 
 

@@ -63,6 +63,16 @@ def face_vectors(triangles: Floats) -> Floats:
     return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
 
 
+def heights_at(triangles: Floats, x: float, y: float) -> Floats:
+    """The z of each of `triangles` (f, 3, 3) that the vertical line through a place meets."""
+    flat = triangles[:, :, :2] - (x, y)
+    following, last = np.roll(flat, -1, axis=1), np.roll(flat, -2, axis=1)
+    weights = following[..., 0] * last[..., 1] - following[..., 1] * last[..., 0]
+    total = weights.sum(axis=1)
+    under = (np.abs(total) > 1e-9) & (weights * total[:, None] >= 0).all(axis=1)
+    return np.asarray((weights[under] * triangles[under, :, 2]).sum(axis=1) / total[under])
+
+
 def linked_groups(count: int, pairs: Ints) -> Ints:
     """A label (count,) for each item, shared by all that `pairs` (e, 2) link, directly or not."""
     links = coo_array((np.ones(len(pairs), np.bool_), (pairs[:, 0], pairs[:, 1])), shape=(count, count))

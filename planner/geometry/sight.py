@@ -5,7 +5,7 @@ from embreex.mesh_construction import TriangleMesh
 from embreex.rtcore_scene import EmbreeScene
 
 from planner.geometry.shapes import lengths, unit
-from planner.types import Bools, Floats
+from planner.types import Bools, Floats, Ints
 
 
 class Sight:
@@ -31,6 +31,15 @@ class Sight:
         reach = lengths(eyes - points).astype(np.float32)
         hits = self._cast(points, normals, unit(eyes - points), query="OCCLUDED", dists=reach)
         return np.asarray(hits == -1, np.bool_)
+
+    def first_hits(self, origins: Floats, directions: Floats) -> tuple[Floats, Ints]:
+        """From `origins`, along unit `directions` (or just one): metres and face (n,), or inf and -1."""
+        if len(origins) == 0:
+            return np.empty(0), np.empty(0, np.int64)
+        directions = np.ascontiguousarray(np.broadcast_to(directions, origins.shape), np.float32)
+        hits = self._scene.run(origins.astype(np.float32), directions, output=1)
+        faces = hits["primID"].astype(np.int64)
+        return np.where(faces < 0, np.inf, hits["tfar"].astype(np.float64)), faces
 
     def _cast(self, points: Floats, normals: Floats, directions: Floats, **options: object) -> object:
         origins = (points + self._lift * normals).astype(np.float32)

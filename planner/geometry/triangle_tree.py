@@ -44,6 +44,12 @@ class TriangleTree:
         found = self._search(points, points, 0.0, limit)
         return found[:, 0], found[:, 1:]
 
+    def top_within(self, low: Floats, high: Floats) -> float:
+        """The highest corner of the triangles that may reach between two corners in plan; or -inf."""
+        corners = self._triangles.reshape(-1, 3, 3)
+        within = ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high))[:, :2].all(axis=1)
+        return float(corners[within, :, 2].max(initial=-np.inf))
+
     def _search(self, a: Floats, b: Floats, floor: float, limit: float) -> Floats:
         legs, found = np.empty((len(a), 6)), np.empty((len(a), 4))
         legs[:, :3], legs[:, 3:] = a, b

@@ -15,7 +15,7 @@ from planner.inputs.text import read_text
 from planner.inputs.validation import validate
 from planner.inputs.yaml_document import parse_yaml
 from planner.limits import MAX_MISSION_BYTES
-from planner.mission import Mission, Model
+from planner.mission import Mission, Model, Terrain
 
 _SAVE_AS_UTF8 = "Save the mission file as UTF-8."
 
@@ -67,7 +67,7 @@ def _with_files_found(mission: Mission, folder: Path, legacy: bool) -> Mission:
         cure = _SAVE_AS_UTF8 if legacy and not name.isascii() else _nearest_file(folder / written)
         raise mission.error(key, f"there is no file {str(folder / written)!r}", cure)
 
-    def found(model: Model, key: str) -> Model:
+    def found(model: Model | Terrain, key: str) -> Model | Terrain:
         return model.model_copy(update={"mesh": find(model.mesh, f"{key}.mesh")})
 
     points = find(mission.inspection.points, "inspection.points")
@@ -75,6 +75,7 @@ def _with_files_found(mission: Mission, folder: Path, legacy: bool) -> Mission:
         update={
             "structure": found(mission.structure, "structure"),
             "obstacles": tuple(found(model, f"obstacles.{i}") for i, model in enumerate(mission.obstacles)),
+            "terrain": mission.terrain and found(mission.terrain, "terrain"),
             "inspection": mission.inspection.model_copy(update={"points": points}),
         }
     )

@@ -51,6 +51,8 @@ def _respell(values: Any, finding: ErrorDetails) -> bool:
     written, location = finding["input"], finding["loc"]
     if finding["type"] == "model_type" and location == ("inspection", "camera") and isinstance(written, str):
         better: Any = {"preset": written}
+    elif finding["type"] == "model_type" and location == ("terrain",) and isinstance(written, str):
+        better = {"mesh": written}
     elif finding["type"] == "literal_error" and isinstance(written, str):
         word = plain_digits(written).lower().removeprefix("+")
         better = _UNIT_WORDS.get(word, word)

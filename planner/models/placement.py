@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from planner.limits import MAX_REACH
-from planner.mission import Axis, Mission, Model
+from planner.mission import Axis, Mission, Model, Placed, Terrain
 from planner.models.formats import read_model
 from planner.models.raw import RawModel, join
 from planner.models.size import METRES, size_fault
-from planner.structure import Structure
-from planner.types import Floats
+from planner.structure import Part, Structure
+from planner.types import Floats, Ints
 
 # The shortest turn that brings each axis up. Rows are east, north and up in the model's axes.
 _UPRIGHT: dict[Axis, list[list[int]]] = {
@@ -31,38 +31,47 @@ _FURTHEST_MODEL = 5000  # metres from the site origin to its nearest vertex
 
 
 def load_structure(mission: Mission) -> Structure:
-    """The structure, then each obstacle, in double precision."""
-    models = {"structure": mission.structure} | {f"obstacles.{i}": m for i, m in enumerate(mission.obstacles)}
-    parts, notes = [], list[str]()
-    for key, model in models.items():
-        raw = read_model(model.mesh) if model.mesh else _box(model)
-        vertices = in_metres(raw.vertices, raw, model)
-        if fault := model_size_fault(vertices, raw, model):
-            raise mission.error(f"{key}.{'mesh' if model.mesh else 'box'}", *fault)
-        origin = np.array(model.origin or (0, 0, vertices[:, 2].min()))
-        if key == "structure":
-            structure_origin = origin
-        if key != "structure" and _shares_coordinates(model, mission.structure):
-            placed = _placed(vertices - structure_origin, mission.structure)
+    """The structure, then each obstacle and the terrain, in double precision."""
+    meshes: list[tuple[Floats, Ints]] = []
+    parts, notes, structure_origin = list[Part](), list[str](), np.zeros(3)
+    for key, model in mission.models.items():
+        if isinstance(model, Terrain) and model.mesh.suffix.lower() in (".tif", ".tiff"):
+            from planner.models.geotiff import read_geotiff  # its library is slow to import
+
+            raw = read_geotiff(mission, model, meshes[0][0])
+            placed = raw.vertices
         else:
-            placed = _placed(vertices - origin, model)
-        _check_near_site(mission, key, placed, vertices)
-        parts.append((placed, raw.faces))
+            raw = read_model(model.mesh) if model.mesh else _box(model)
+            vertices = in_metres(raw.vertices, raw, model)
+            if fault := model_size_fault(vertices, raw, model):
+                raise mission.error(f"{key}.{'mesh' if model.mesh else 'box'}", *fault)
+            origin = np.array(model.origin or (0, 0, vertices[:, 2].min()))
+            if key == "structure":
+                structure_origin = origin
+            if key != "structure" and _shares_coordinates(model, mission.structure):
+                placed = _placed(vertices - structure_origin, mission.structure)
+            else:
+                placed = _placed(vertices - origin, model)
+            _check_near_site(mission, key, placed, vertices)
+        first = parts[-1].faces.stop if parts else 0
+        one_sided = isinstance(model, Model) and model.one_sided
+        parts.append(Part(key, range(first, first + len(raw.faces)), one_sided, box=model.mesh is None))
+        meshes.append((placed, raw.faces))
         notes += raw.notes
-    vertices, faces = join(mission.source.file or Path("The mission"), parts)
-    return Structure(vertices, faces, inspected_faces=len(parts[0][1]), notes=tuple(notes))
+    vertices, faces = join(mission.source.file or Path("The mission"), meshes)
+    return Structure(vertices, faces, len(parts[0].faces), tuple(notes), tuple(parts))
 
 
-def in_metres(points: Floats, raw: RawModel, model: Model) -> Floats:
+def in_metres(points: Floats, raw: RawModel, model: Placed) -> Floats:
     """(n, 3) in the file's units and axes -> (n, 3) after `units`, `up` and `scale`."""
     upright: Floats = np.array(_UPRIGHT[model.up or raw.up], np.float64)
     return np.asarray(points @ upright.T * (_unit(raw, model) * model.scale))
 
 
 def model_size_fault(
-    vertices: Floats, raw: RawModel, model: Model, setting: str = "`{}: {}`"
+    vertices: Floats, raw: RawModel, model: Model | Terrain, setting: str = "`{}: {}`"
 ) -> tuple[str, str] | None:
-    confirmed = model.units is not None or model.scale != 1 or model.box is not None
+    confirmed = model.units is not None or model.scale != 1 or model.mesh is None
     return size_fault(np.ptp(vertices, axis=0), _unit(raw, model), confirmed, setting)
 
 
@@ -73,21 +82,22 @@ def turned(points: Floats, heading: float) -> Floats:
     return points @ turn
 
 
-def _unit(raw: RawModel, model: Model) -> float:
+def _unit(raw: RawModel, model: Placed) -> float:
     return METRES[model.units] if model.units else raw.unit or 1.0
 
 
-def _box(model: Model) -> RawModel:
+def _box(model: Model | Terrain) -> RawModel:
+    assert isinstance(model, Model), "terrain always has a mesh"
     return RawModel(np.array(_BOX_CORNERS) * np.array(model.box), np.array(_BOX_FACES, np.int64))
 
 
-def _shares_coordinates(obstacle: Model, structure: Model) -> bool:
+def _shares_coordinates(obstacle: Model | Terrain, structure: Model) -> bool:
     """A mesh that is given no place of its own is taken to come from the same drawing as the structure."""
     unplaced = obstacle.origin is None and obstacle.position is None and obstacle.heading == 0
     return unplaced and obstacle.mesh is not None and structure.mesh is not None
 
 
-def _placed(vertices: Floats, model: Model) -> Floats:
+def _placed(vertices: Floats, model: Placed) -> Floats:
     return turned(vertices, model.heading) + np.array(model.position or (0, 0, 0), np.float64)
 
 

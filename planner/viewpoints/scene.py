@@ -8,6 +8,8 @@ from planner.airspace.free_nodes import free_nodes
 from planner.airspace.roadmap import Roadmap
 from planner.geometry.shapes import dot, spread_directions, unit
 from planner.geometry.sight import Sight
+from planner.solids.sheets import LEVEL, THIN
+from planner.solids.verdicts import EAVES
 from planner.structure import Structure
 from planner.types import Bools, Floats
 
@@ -23,7 +25,7 @@ class Scene:
     def __init__(self, structure: Structure, airspace: Airspace, surface: Floats) -> None:
         """`surface` (n, 3) are points spread over what is to be inspected."""
         self.airspace = airspace
-        self.sight = Sight(np.concatenate([structure.vertices[structure.faces], airspace.ground_skirt]))
+        self.sight = Sight(np.concatenate([structure.vertices[structure.faces], airspace.solids.earth]))
         self.roadmap = Roadmap(airspace, np.empty((0, 3)), free_nodes(airspace, surface))
         self._lookouts = KDTree(np.vstack([self.roadmap.open_nodes, airspace.gate_points]))
 
@@ -45,7 +47,24 @@ class Scene:
             facing = ~outside[hidden] & (dot(unit(eyes - points[hidden]), normals[hidden]) > GRAZING)
             tried = hidden[facing]
             outside[tried] = self.sight.sees(points[tried], normals[tried], eyes[facing])
+        outside[outside] = ~self._faces_solid(points[outside], normals[outside])
         return outside
+
+    def _faces_solid(self, points: Floats, normals: Floats) -> Bools:
+        """The underside of land and the inside of an open hall can be seen, but are not outside.
+
+        A wall under eaves is: what was taken for solid ends just before it.
+        """
+        before = points + THIN * normals
+        deep = np.flatnonzero(self.airspace.in_solid(before))
+        for direction in LEVEL[::2]:
+            ahead = normals[deep] @ direction > -GRAZING
+            out = np.zeros(len(deep), np.bool_)
+            further = before[deep[ahead]] + EAVES * direction
+            out[ahead] = ~self.airspace.in_solid(further)
+            out[out] = self.sight.sees(points[deep[out]], normals[deep[out]], further[out[ahead]])
+            deep = deep[~out]
+        return np.isin(np.arange(len(points)), deep)
 
     def can_stand(self, positions: Floats, room: float) -> Bools:
         """Which `positions` (n, 3) a drone can reach, and have `room` metres to spare."""

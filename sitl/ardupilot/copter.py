@@ -118,7 +118,7 @@ class Copter(Autopilot):
         )
 
     def landing_rate(self) -> float:
-        if self.airframe.height < self.parameters["LAND_ALT_LOW"]:
+        if self.airframe.position[2] - self.home[2] < self.parameters["LAND_ALT_LOW"]:
             return self.parameters["LAND_SPEED"]
         return self.parameters["LAND_SPEED_HIGH"] or self.parameters["WPNAV_SPEED_DN"]
 

@@ -128,7 +128,7 @@ class Multicopter(Autopilot):
         )
 
     def landing_rate(self) -> float:
-        parameters, height = self.parameters, self.airframe.height
+        parameters, height = self.parameters, self.airframe.position[2] - self.home[2]
         if height < parameters["MPC_LAND_ALT3"]:
             return parameters["MPC_LAND_CRWL"]
         low, high = parameters["MPC_LAND_ALT2"], parameters["MPC_LAND_ALT1"]

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from sitl.spec import Vec3, VehicleSpec
 from sitl.vehicle.battery import Battery
 from sitl.vehicle.motion import STEP, Fall, Motion, State
-from sitl.vehicle.vectors import at_height, clamp, shortest_turn
+from sitl.vehicle.vectors import at_height, clamp, level_distance, shortest_turn
 
 GIMBAL_RATE = 60.0  # degrees/s
+PAD_RADIUS, PAD_DEPTH = 2.0, 1.5  # metres
 
 
 class Pose(NamedTuple):
@@ -18,11 +19,11 @@ class Pose(NamedTuple):
 
 
 class Airframe:
-    """The ground is level with the pad, and there is nothing else to hit."""
+    """There is the ground and its own pad to come down on, and nothing else to hit."""
 
     def __init__(self, spec: VehicleSpec) -> None:
         self.state = State(spec.pad)
-        self.ground = spec.pad[2]
+        self._pad, self._land = spec.pad, spec.ground
         self.battery = Battery(spec.endurance)
         self.motion: Motion | None = None  # None on the ground
         self.yaw = 0.0
@@ -37,6 +38,13 @@ class Airframe:
     @property
     def position(self) -> Vec3:
         return self.state.position
+
+    @property
+    def ground(self) -> float:
+        """The z of what is under it. A pad may be on a deck, with air beneath."""
+        x, y, z = self.state.position
+        over_pad = level_distance(self.position, self._pad) < PAD_RADIUS and z > self._pad[2] - PAD_DEPTH
+        return self._pad[2] if self._land is None or over_pad else self._land.height_at(x, y)
 
     @property
     def height(self) -> float:

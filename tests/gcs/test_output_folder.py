@@ -11,7 +11,7 @@ from gcs.output_folder import job_for, load_output, write_output
 from gcs.record.entries import Launched, Opened
 from gcs.record.journal import JOURNAL, Journal, read_journal
 from planner import InputError, load_mission, load_plan, plan_mission
-from planner.final_check import UnsafeRouteError
+from planner.final_check.fault import UnsafeRouteError
 from tests.support.histories import site_job
 from tests.support.missions import box_mission
 

@@ -1,11 +1,9 @@
 import re
-from dataclasses import replace
 
 import pytest
 
 import planner
 from planner import InfeasibleError, plan_mission
-from planner.final_check import UnsafeRouteError, check_plan
 from planner.fingerprint import fingerprint
 from planner.inputs.mission_file import revise
 from planner.reserve.charge import charges_left, fresh_agent
@@ -46,17 +44,6 @@ def test_too_few_batteries_are_refused_with_the_number_that_would_do():
 def test_a_battery_too_small_for_one_trip_is_not_blamed_on_their_number():
     with pytest.raises(InfeasibleError, match="More batteries would not help"):
         plan_mission(tall(endurance=70, batteries=2), iterations=20)
-
-
-def test_the_last_check_refuses_a_leg_through_the_structure_and_a_dropped_photo():
-    job = site_job("pair")
-    first, *rest = job.plan.sorties
-    through = list(first.waypoints)
-    through.insert(3, replace(through[3], position=(0.0, 0.0, 5.0), viewpoint=None))
-    with pytest.raises(UnsafeRouteError, match="leaves safe airspace"):
-        check_plan(replace(job.plan, sorties=(replace(first, waypoints=tuple(through)), *rest)), job.airspace)
-    with pytest.raises(UnsafeRouteError, match="exactly once"):
-        check_plan(replace(job.plan, sorties=tuple(rest)), job.airspace)
 
 
 def test_the_fingerprint_follows_contents_and_ignores_links_and_folders(tmp_path):

@@ -18,7 +18,7 @@ COLUMNS = (
     Column("", GAUGE, spare=3),
     Column("Needs", 5),
     Column("Spares", spare=6),
-    Column("Height", 7, spare=4),
+    Column("Height", 7, spare=4),  # above its own pad, as its pilot reads it
     Column("Speed", 8, spare=7),
     Column("Sortie", spare=5),
     Column("Photos", 7, spare=2),
@@ -69,7 +69,7 @@ def _row(board: Board, drone: DroneState, now: float, owned: int) -> list[Conten
         charge,
         f"{working.battery_needed:.0%}" if working else "-",
         str(max(mission.drone(drone.name).batteries - 1 - drone.swaps, 0)),
-        text(f"{status.position[2]:z.1f} m", old) if status else "-",
+        text(f"{status.position[2] - mission.drone(drone.name).pad[2]:z.1f} m", old) if status else "-",
         text(f"{status.speed:.1f} m/s", old) if status else "-",
         f"{drone.sorties[0].number}/{drone.sorties[-1].number}" if drone.sorties else "-",
         f"{drone.photos}/{owned}",

@@ -83,6 +83,6 @@ def test_something_at_exactly_the_floor_does_not_hide_a_wall_further_on(floor):
         along = np.array([-out[1], out[0], 0])
         # Long, thin triangles have large boxes, so the search meets them before the wall.
         beside = [floor * out + np.outer([0, 0, 9], out) + np.outer([-60, 60, 0], along)] * 5
-        wall = 30 * along + np.array([-out, out + (0, 0, 1), out - (0, 0, 1)]) / 4
+        wall = 30 * along + np.array([-out, out + np.eye(3)[2], out - np.eye(3)[2]]) / 4
         tree = TriangleTree(np.array([*beside, *[wall] * 5]))
         assert tree.gaps(np.zeros((1, 3)), 40 * along[None], floor, floor + 1e-6)[0] < floor

@@ -4,7 +4,6 @@ from itertools import groupby
 import pytest
 
 from planner.errors import InfeasibleError
-from planner.final_check import check_legs
 from planner.job import PlanOptions, plan_job
 from planner.paper.method import solve_paper
 from planner.reserve.charge import charges_left, fresh_agent, visiting_orders
@@ -76,7 +75,7 @@ def test_the_re_solve_starts_in_the_air_and_keeps_clear_of_the_lost_drone(job):
     routes = solve(job, problem)
     assert routes.blocked and not routes.unserved
     assert sorted([*photos(routes), *routes.blocked]) == list(todo)
-    check_legs(routes.sorties, job.airspace.without(problem.reserved, 5))
+    job.space.check(routes.sorties, problem.reserved)
     for agent in agents:
         first = next(sortie for sortie in routes.sorties if sortie.drone == agent.drone.name)
         assert first.airborne and first.path[0] == agent.start

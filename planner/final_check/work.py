@@ -1,0 +1,62 @@
+"""Checks that each photo is at its own viewpoint, and that each sortie fits its battery and its upload."""
+
+import math
+from collections.abc import Sequence
+
+from planner.final_check.fault import unsafe
+from planner.flight_model import flight_model
+from planner.mission import Mission
+from planner.routing.problem import Agent
+from planner.sortie import Sortie
+from planner.survey import Viewpoint
+
+_ROUNDING = 1e-3  # metres, degrees, and shares of a battery
+
+
+def check_photos(sortie: Sortie, viewpoints: Sequence[Viewpoint]) -> None:
+    for place, waypoint in enumerate(sortie.waypoints):
+        if waypoint.viewpoint is None:
+            continue
+        wanted = viewpoints[waypoint.viewpoint]
+        yaw, pitch = (math.nan if angle is None else angle for angle in (waypoint.yaw, waypoint.pitch))
+        errors = (
+            math.dist(waypoint.position, wanted.position),
+            (yaw - wanted.yaw + 180) % 360 - 180,
+            pitch - wanted.pitch,
+        )
+        if not 0 < place < len(sortie.waypoints) - 1 or not all(abs(error) < _ROUNDING for error in errors):
+            raise unsafe(sortie, f"does not take photo {waypoint.viewpoint} from its viewpoint")
+
+
+def check_items(mission: Mission, sortie: Sortie) -> None:
+    drone = mission.drone(sortie.drone)
+    model, yaw, pitch = flight_model(drone), None, None
+    items = model.fixed_items
+    for waypoint in sortie.waypoints[1 if sortie.airborne else 2 : -2]:
+        items += model.corner_items if waypoint.viewpoint is None else model.photo_items
+        if waypoint.yaw not in (None, yaw):
+            items, yaw = items + model.yaw_items, waypoint.yaw
+        if waypoint.pitch not in (None, pitch):
+            items, pitch = items + model.pitch_items, waypoint.pitch
+    if items > drone.item_capacity and sortie.viewpoints:
+        raise unsafe(sortie, f"needs {items} mission items, and the vehicle holds {drone.item_capacity}")
+
+
+def check_batteries(
+    mission: Mission, agent: Agent, sorties: Sequence[Sortie], waits_may_use: float = 0.0
+) -> None:
+    """`waits_may_use` is a share of a battery. A bare way home is always allowed: nothing would cost less."""
+    drone, timed = agent.drone, mission.planning.cost == "time"
+    battery, per_second = drone.battery(mission.planning.cost), 1.0 if timed else drone.speed
+    left, spares, forgiven = agent.charge, agent.spare_batteries, 0.0
+    for sortie in (sortie for sortie in sorties if sortie.drone == drone.name):
+        if sortie.fresh_battery:
+            left, spares, forgiven = agent.spare_charge, spares - 1, 0.0
+        hover = sortie.launch - sortie.waypoints[0].arrive if sortie.airborne else 0.0
+        waits = per_second * (hover + sum(waypoint.wait for waypoint in sortie.waypoints[1:]))
+        left -= sortie.duration + hover if timed else sortie.length + waits
+        forgiven = min(forgiven + waits, waits_may_use * battery)
+        if spares < 0:
+            raise unsafe(sortie, "needs a battery that the drone does not have")
+        if left + forgiven < -_ROUNDING * battery and (sortie.viewpoints or not sortie.airborne):
+            raise unsafe(sortie, f"needs {-left:,.0f} {'s' if timed else 'm'} more than its battery allows")
