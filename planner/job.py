@@ -63,7 +63,7 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     options = options or PlanOptions()
     inputs = fingerprint(mission)
     progress("Reading the model")
-    structure = load_structure(mission)
+    structure = load_structure(mission, progress)
     with warming_up(progress):
         airspace = Airspace(mission, structure, progress)
         survey, roadmap = make_survey(mission, structure, airspace, progress)
@@ -100,7 +100,7 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
 def reopen_job(plan: Plan, progress: Progress = quiet) -> Job:
     """Make a stored plan ready to fly. It is checked again: the file may have been changed."""
     progress("Checking the stored plan")
-    structure = load_structure(plan.mission)
+    structure = load_structure(plan.mission, progress)
     airspace = Airspace(plan.mission, structure, progress)
     space = Space(plan.mission, structure, airspace.solids.sweeps, airspace.gates)
     check_plan(plan, space)

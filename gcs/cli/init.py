@@ -3,18 +3,23 @@
 import argparse
 from pathlib import Path
 
-from planner.inputs.starter import write_starter_mission
+from gcs.cli.terminal import ProgressLines
+from gcs.report.phrases import printable
+from planner.starter.mission_text import write_starter_mission
 
 
 def run(arguments: argparse.Namespace) -> int:
     out = arguments.out or Path(f"{arguments.model.stem.removesuffix('.city')}.yaml")
-    write_starter_mission(
+    doubts = write_starter_mission(
         arguments.model,
         out,
         units=arguments.units,
         up=arguments.up,
         scale=arguments.scale,
         drones=arguments.drones,
+        progress=ProgressLines(),
     )
     print(f"Wrote {out}. It plans as it stands; before you fly it, look at every line marked CHECK.")
+    if doubts:
+        print("Most in doubt:", *(f"  CHECK {printable(doubt)}" for doubt in doubts), sep="\n")
     return 0

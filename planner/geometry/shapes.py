@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+from scipy import ndimage
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -77,6 +78,17 @@ def linked_groups(count: int, pairs: Ints) -> Ints:
     """A label (count,) for each item, shared by all that `pairs` (e, 2) link, directly or not."""
     links = coo_array((np.ones(len(pairs), np.bool_), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
     return np.asarray(connected_components(links, directed=False)[1], np.int64)
+
+
+def touching_rectangles(lows: Floats, highs: Floats, cell: float) -> Ints:
+    """A label from 0 for each rectangle (n, 2), shared by those that touching grid cells link."""
+    cell = max(cell, float((highs.max(axis=0) - lows.min(axis=0)).max()) / 2000)
+    first, last = (((corner - lows.min(axis=0)) // cell).astype(np.int64) for corner in (lows, highs))
+    taken = np.zeros(last.max(axis=0) + 1, np.bool_)
+    taken[tuple(first.T)] = True
+    for x0, y0, x1, y1 in np.unique(np.hstack([first, last])[(first != last).any(axis=1)], axis=0):
+        taken[x0 : x1 + 1, y0 : y1 + 1] = True
+    return np.asarray(ndimage.label(taken, np.ones((3, 3)))[0][tuple(first.T)] - 1, np.int64)
 
 
 def row_labels(rows: Floats | Ints) -> Ints:

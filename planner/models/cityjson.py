@@ -35,7 +35,8 @@ def read_cityjson(path: Path) -> RawModel:
     if grid is None or not len(faces):
         return RawModel(vertices, faces)
     middle = np.median(vertices[faces[:, 0]], axis=0)
-    return RawModel(vertices, faces, grid_unit(grid), anchor=grid_anchor(grid, middle, middle, np.eye(2)[1]))
+    anchor = grid_anchor(grid, middle, middle, np.eye(2)[1])
+    return RawModel(vertices, faces, grid_unit(grid), anchor=anchor, on_grid=True)
 
 
 def _parts(path: Path, city: dict[str, Any]) -> Iterator[tuple[Floats, Ints]]:

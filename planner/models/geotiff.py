@@ -65,7 +65,7 @@ def _read(file: Any, mission: Mission, terrain: Terrain, structure: Floats) -> R
         raise InputError(
             path, "", problem, "Check `site.latitude` and `site.longitude`, or name another tile."
         )
-    x, y = file.transform * np.meshgrid(columns, rows)
+    x, y = file.transform @ tuple(np.meshgrid(columns, rows))
     longitude, latitude = to_grid.transform(x.ravel(), y.ravel(), direction="INVERSE")
     vertices = to_site(mission.site, latitude, longitude, _filled(heights).ravel())
     note = f"{path.name}: {unknown.mean():.1%} of the ground round the site has no height, and is guessed."
@@ -77,7 +77,7 @@ def _window(file: Any, to_grid: Any, mission: Mission, structure: Floats) -> Any
     points = np.vstack([np.clip(structure, *region) if region else structure, [d.pad for d in mission.fleet]])
     low, high = points.min(axis=0) - BORDER, points.max(axis=0) + BORDER
     corners = to_geodetic(mission.site, [(x, y, 0) for x in (low[0], high[0]) for y in (low[1], high[1])])
-    pixels = np.array(~file.transform * to_grid.transform(corners[:, 1], corners[:, 0]))
+    pixels = np.array(~file.transform @ to_grid.transform(corners[:, 1], corners[:, 0]))
     size = file.width, file.height
     left, top = np.clip(np.floor(pixels.min(axis=1)) - 1, 0, size).astype(int).tolist()
     right, bottom = np.clip(np.ceil(pixels.max(axis=1)) + 1, 0, size).astype(int).tolist()

@@ -1,8 +1,6 @@
 """IFC, through ifcopenshell: whatever is built, without rooms and openings."""
 
 import math
-import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +8,12 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.models.grids import find_grid, grid_anchor, grid_unit
+from planner.models.ifc_meshing import Meshes, mesh_elements
 from planner.models.raw import Anchor, RawModel, damaged, join, model_bytes
-from planner.types import Floats, Ints, vec3
+from planner.types import Floats, Progress, quiet, vec3
 
 try:
     import ifcopenshell
-    import ifcopenshell.geom
     from ifcopenshell.util import geolocation, placement, unit
 except ImportError:
     ifcopenshell = None
@@ -26,7 +24,7 @@ _NOT_BUILT = (
 )  # fmt: skip
 
 
-def read_ifc(path: Path) -> RawModel:
+def read_ifc(path: Path, progress: Progress = quiet) -> RawModel:
     if ifcopenshell is None:
         raise InputError(path, "", "reading IFC needs ifcopenshell", "Run: pip install ifcopenshell")
     if b"END-ISO-10303-21" not in model_bytes(path)[-4096:]:
@@ -38,41 +36,33 @@ def read_ifc(path: Path) -> RawModel:
             for product in file.by_type("IfcProduct")
             if product.Representation and not any(product.is_a(kind) for kind in _NOT_BUILT)
         ]
-        unread = {product.id(): product for product in built if _has_body(product)}
-        vertices, faces = join(path, _shapes(file, built, unread))
     except (ifcopenshell.Error, RuntimeError, OSError) as error:
         raise damaged(path, f"it cannot be read ({error})") from None
+    meshes = mesh_elements(path, sorted(product.id() for product in built), progress)
+    vertices, faces = join(path, (meshes.shapes[number] for number in sorted(meshes.shapes)))
     metres = unit.calculate_unit_scale(file)
     vertices /= metres  # back to the file's own unit, so that `units` can correct a wrong one
     anchor = (_map_anchor(file, vertices) or _site_anchor(file, metres)) if len(faces) else None
-    return RawModel(vertices, faces, metres, anchor=anchor, notes=_unread_notes(path, list(unread.values())))
+    return RawModel(vertices, faces, metres, anchor=anchor, notes=_notes(path, built, meshes))
 
 
 def _has_body(product: Any) -> bool:
     return any(shape.RepresentationIdentifier == "Body" for shape in product.Representation.Representations)
 
 
-def _shapes(file: Any, products: list[Any], unread: dict[int, Any]) -> Iterator[tuple[Floats, Ints]]:
-    """In metres and in the file's order. Each product that gives faces is taken out of `unread`."""
-    settings = ifcopenshell.geom.settings()
-    settings.set("use-world-coords", True)
-    settings.set("no-normals", True)
-    meshes = []
-    if products:
-        for shape in ifcopenshell.geom.iterator(settings, file, os.cpu_count() or 1, include=products):
-            faces = np.array(shape.geometry.faces, np.int64).reshape(-1, 3)
-            meshes.append((shape.id, np.array(shape.geometry.verts, np.float64).reshape(-1, 3), faces))
-    for product, vertices, faces in sorted(meshes, key=lambda mesh: mesh[0]):  # threads finish in any order
-        if len(faces):
-            unread.pop(product, None)
-            yield vertices, faces
+def _notes(path: Path, built: list[Any], meshes: Meshes) -> tuple[str, ...]:
+    unread = [product for product in built if _has_body(product) and product.id() not in meshes.shapes]
+    uncut = [product for product in built if product.id() in meshes.uncut]
+    verdicts = ("gave no shape and are NOT avoided", unread), ("were meshed without their openings", uncut)
+    return tuple(
+        f"{path.name}: {len(products)} elements {verdict} ({_examples(products)})."
+        for verdict, products in verdicts
+        if products
+    )
 
 
-def _unread_notes(path: Path, products: list[Any]) -> tuple[str, ...]:
-    if not products:
-        return ()
-    examples = ", ".join(f"{product.is_a()} #{product.id()}" for product in products[:5])
-    return (f"{path.name}: {len(products)} elements gave no shape and are NOT avoided ({examples}).",)
+def _examples(products: list[Any]) -> str:
+    return ", ".join(f"{product.is_a()} #{product.id()}" for product in products[:5])
 
 
 def _map_anchor(file: Any, vertices: Floats) -> Anchor | None:

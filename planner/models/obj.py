@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from planner.models.polygons import triangulate
 from planner.models.raw import RawModel, check_face_count, damaged, model_bytes
 
 _STRAY_VERTICES, _STRAY_SHARE = 2, 0.01  # so many without a face are ordinary dirt
+_Y_UP_EXPORTERS = re.compile(r"^#.*?\b(Blender|SketchUp|Maya|3ds Max|Cinema 4D|Unity)\b", re.MULTILINE)
 
 
 def read_obj(path: Path) -> RawModel:
@@ -42,13 +44,15 @@ def read_obj(path: Path) -> RawModel:
             raise damaged(path, f"{line[:60]!r} is truncated or malformed", f"line {number}") from None
     vertices = np.array(coordinates).reshape(-1, 3)
     faces = triangulate(path, vertices, polygons)
+    exporter = _Y_UP_EXPORTERS.search(text[:2000])
+    model = RawModel(vertices, faces, y_up_exporter=exporter[1] if exporter else "")
     if not len(faces) or not (doubt := _doubt(len(vertices), [*polygons, drawn])):
-        return RawModel(vertices, faces)
+        return model
     if lines[-1].partition("#")[0].strip():
         cure = "Copy or export the model again. If it is whole, end its last line with a line break."
         raise InputError(path, f"line {len(lines)}", f"it looks truncated: it ends here, and {doubt}", cure)
     note = f"In {path.name}, {doubt}. If the file was cut short, Covey cannot avoid what is missing."
-    return RawModel(vertices, faces, notes=(note,))
+    return replace(model, notes=(note,))
 
 
 def _indices(words: list[str], vertex_count: int) -> list[int]:

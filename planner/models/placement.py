@@ -9,9 +9,9 @@ from planner.limits import MAX_REACH
 from planner.mission import Axis, Mission, Model, Placed, Terrain
 from planner.models.formats import read_model
 from planner.models.raw import RawModel, join
-from planner.models.size import METRES, size_fault
+from planner.models.size import METRES, degrees_fault, size_fault
 from planner.structure import Part, Structure
-from planner.types import Floats, Ints
+from planner.types import Floats, Ints, Progress, quiet
 
 # The shortest turn that brings each axis up. Rows are east, north and up in the model's axes.
 _UPRIGHT: dict[Axis, list[list[int]]] = {
@@ -30,7 +30,7 @@ _BOX_FACES = [
 _FURTHEST_MODEL = 5000  # metres from the site origin to its nearest vertex
 
 
-def load_structure(mission: Mission) -> Structure:
+def load_structure(mission: Mission, progress: Progress = quiet) -> Structure:
     """The structure, then each obstacle and the terrain, in double precision."""
     meshes: list[tuple[Floats, Ints]] = []
     parts, notes, structure_origin = list[Part](), list[str](), np.zeros(3)
@@ -41,7 +41,7 @@ def load_structure(mission: Mission) -> Structure:
             raw = read_geotiff(mission, model, meshes[0][0])
             placed = raw.vertices
         else:
-            raw = read_model(model.mesh) if model.mesh else _box(model)
+            raw = read_model(model.mesh, progress) if model.mesh else _box(model)
             vertices = in_metres(raw.vertices, raw, model)
             if fault := model_size_fault(vertices, raw, model):
                 raise mission.error(f"{key}.{'mesh' if model.mesh else 'box'}", *fault)
@@ -71,8 +71,10 @@ def in_metres(points: Floats, raw: RawModel, model: Placed) -> Floats:
 def model_size_fault(
     vertices: Floats, raw: RawModel, model: Model | Terrain, setting: str = "`{}: {}`"
 ) -> tuple[str, str] | None:
-    confirmed = model.units is not None or model.scale != 1 or model.mesh is None
-    return size_fault(np.ptp(vertices, axis=0), _unit(raw, model), confirmed, setting)
+    confirmed = model.units is not None or model.scale != 1 or model.mesh is None or raw.on_grid
+    return degrees_fault(raw.vertices) or size_fault(
+        np.ptp(vertices, axis=0), _unit(raw, model), confirmed, setting
+    )
 
 
 def turned(points: Floats, heading: float) -> Floats:

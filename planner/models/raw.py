@@ -34,6 +34,9 @@ class RawModel:
     up: Axis = "z"
     anchor: Anchor | None = None
     notes: tuple[str, ...] = ()  # what could not be read
+    up_stated: bool = False  # by the file or its format
+    y_up_exporter: str = ""  # the program that wrote it, if that writes y up unless told otherwise
+    on_grid: bool = False  # its unit is that of a named map grid, so any size is believed
 
 
 def model_bytes(path: Path) -> bytes:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from planner.limits import MAX_REACH
 from planner.mission import Unit
 from planner.types import Floats
@@ -31,6 +33,20 @@ def size_fault(extents: Floats, unit: float, confirmed: bool, setting: str) -> t
     cure = f"Its likely unit is {likely[0]}: set {options}. " if likely else ""
     cure += f"For a model that is not to scale, set {setting.format('scale', 'FACTOR')}."
     return problem, cure + (" If the size is right, state its units." if possible else "")
+
+
+def degrees_fault(vertices: Floats) -> tuple[str, str] | None:
+    """The problem and its cure, if two of the axes of `vertices` (v, 3) look like longitude and latitude."""
+    size, middle = np.ptp(vertices, axis=0), vertices.mean(axis=0)
+    *level, up = np.argsort(size)
+    width, place = size[level].max(), np.abs(middle[level])
+    if not (
+        0 < width < 0.5 and size[up] > 50 * width and 20 * width < place.max() <= 180 and place.min() <= 90
+    ):
+        return None
+    first, second = middle[sorted(level)]
+    problem = f"its coordinates look like degrees of longitude and latitude, near {first:.4f}, {second:.4f}"
+    return problem, "Export it in metres, on a map grid such as UTM."
 
 
 def describe(extents: Floats) -> str:

@@ -20,7 +20,7 @@ from planner.solids.verdicts import judge
 from planner.structure import Structure
 from planner.types import Floats
 
-SITE_LEVEL = 0.5  # metres of z up to which assumed ground is the site's own, and `min_altitude` keeps from it
+SITE_LEVEL = 0.5  # metres; ground that is nowhere higher is level, and `min_altitude` alone keeps from it
 
 PLACES: dict[Kind, str] = {
     "land": "under the land",
@@ -70,8 +70,8 @@ def find_solids(mission: Mission, structure: Structure, mesh: TriangleTree) -> S
     may_stand = ~np.isin(sheets.body, sheets.body[land_faces]) & ~typed_obstacles & ~one_sided
     floorless = [faces for faces, floor in verdicts.rooms if floor == -np.inf]
     ground = assume_ground(sheets, land, floorless, may_stand, pads)
-    level = min(SITE_LEVEL, safety.min_altitude - 0.01)
-    ground = ground[_tops(ground) > max(level, safety.min_altitude - safety.clearance)]
+    level = (_tops(ground) <= min(SITE_LEVEL, safety.min_altitude - 0.01)).all()
+    ground = ground[(_tops(ground) > safety.min_altitude - safety.clearance) & ~level]
 
     bottom = min(safety.min_altitude, mesh.bounds[0, 2], pads[:, 2].min()) - 2 * safety.clearance
     sweeps = [

@@ -4,13 +4,12 @@ Those are the edge of the land, the feet of what stands off it, and the pads. Fu
 """
 
 import numpy as np
-from scipy import ndimage
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import ConvexHull, Delaunay, KDTree, QhullError
 
-from planner.geometry.shapes import UP, lengths, row_labels, unit
+from planner.geometry.shapes import UP, lengths, row_labels, touching_rectangles, unit
 from planner.geometry.sight import Sight
-from planner.solids.sheets import Sheets
+from planner.solids.sheets import LEVEL, Sheets
 from planner.solids.sweep import DOWN, outline
 from planner.types import Bools, Floats, Ints
 
@@ -28,13 +27,16 @@ def assume_ground(
 ) -> Floats:
     """Triangles (t, 3, 3) beside `land` (l, 3, 3). `floorless` are roofs; `may_stand` is per face."""
     cover = _Cover(land)
-    feet = np.vstack([_lowest_points(sheets, may_stand), *_feet_of_walls(sheets, floorless, pads)])
+    walls = feet_of_walls(sheets, floorless, pads)
+    feet = np.vstack([_lowest_points(sheets, may_stand), *walls])
     on_nothing = sheets.sight.first_hits(pads + FOOT * UP, DOWN)[1] < 0
     known = np.vstack([feet, pads[on_nothing]])
     rim, outward = _outer_rim(land, cover)
     known = np.vstack([known[~cover.holds(known)], rim])
     if len(known) == 0:
         return np.empty((0, 3, 3))
+    slopes = np.vstack([known[:0], *(_uphill(each, known) for each in walls)])
+    known = np.vstack([known, slopes[~cover.holds(slopes)]])
     beyond = rim + RUN_ON * outward
     beyond = beyond[(KDTree(known[:, :2]).query(beyond[:, :2])[0] > 0.9 * RUN_ON) & ~cover.holds(beyond)]
     points = np.vstack([known, beyond, _horizon(known, np.vstack([sheets.mesh.bounds, pads]))])
@@ -82,12 +84,7 @@ def _lowest_points(sheets: Sheets, may_stand: Bools) -> Floats:
         return np.empty((0, 3))
     body = np.unique(sheets.body[may_stand], return_inverse=True)[1]
     low, high = _bounds(triangles.min(axis=1), triangles.max(axis=1), body)
-    cell = max(0.5, float((high.max(axis=0) - low.min(axis=0))[:2].max()) / 1000)
-    first, last = (((corner - low.min(axis=0))[:, :2] // cell).astype(np.int64) for corner in (low, high))
-    taken = np.zeros(last.max(axis=0) + 1, np.bool_)
-    for x0, y0, x1, y1 in np.unique(np.hstack([first, last]), axis=0):
-        taken[x0 : x1 + 1, y0 : y1 + 1] = True
-    group = ndimage.label(taken, np.ones((3, 3)))[0][tuple(first.T)] - 1
+    group = touching_rectangles(low[:, :2], high[:, :2], 0.5)
     low, high = _bounds(low, high, group)
     level = np.where((high - low >= STANDING).all(axis=1), low[:, 2] + FOOT, -np.inf)
     feet = triangles[triangles[:, :, 2] < level[group[body], None]]
@@ -100,7 +97,7 @@ def _bounds(lows: Floats, highs: Floats, labels: Ints) -> tuple[Floats, Floats]:
     return np.minimum.reduceat(lows[order], starts), np.maximum.reduceat(highs[order], starts)
 
 
-def _feet_of_walls(sheets: Sheets, floorless: list[Ints], pads: Floats) -> list[Floats]:
+def feet_of_walls(sheets: Sheets, floorless: list[Ints], pads: Floats) -> list[Floats]:
     """For each floorless building, the corners (n, 3) that a board pressed up against it would touch."""
     if not floorless:
         return []
@@ -117,6 +114,27 @@ def _feet_of_walls(sheets: Sheets, floorless: list[Ints], pads: Floats) -> list[
             continue
         feet.append(near[np.unique(hull.simplices[hull.equations[:, 2] < -STEEPEST_SITE])])
     return feet
+
+
+def plane_through(points: Floats) -> Floats:
+    """(a, b, c) such that z = ax + by + c comes nearest to `points` (n, 3)."""
+    middle = points.mean(axis=0)
+    slope = np.linalg.lstsq((points - middle)[:, :2], (points - middle)[:, 2])[0]
+    return np.array([*slope, middle[2] - slope @ middle[:2]])
+
+
+def _uphill(feet: Floats, known: Floats) -> Floats:
+    """Points (n, 3) that carry on the slope under a building, unless what is known nearby denies it."""
+    if len(feet) < 3 or np.ptp(feet[:, 2]) < 2 * FOOT:
+        return feet[:0]
+    plane, middle = plane_through(feet), feet[:, :2].mean(axis=0)
+    reach = float(lengths(feet[:, :2] - middle).max()) + RUN_ON
+    near = known[lengths(known[:, :2] - middle) < reach]
+    if np.abs(near[:, :2] @ plane[:2] + plane[2] - near[:, 2]).max() > 1.0:
+        return feet[:0]
+    ring = middle + reach * LEVEL[:, :2]
+    heights = ring @ plane[:2] + plane[2]
+    return np.column_stack([ring, np.maximum(heights, feet[:, 2].min())])
 
 
 def _horizon(known: Floats, everything: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from planner.geometry.shapes import UP, face_vectors, lengths, linked_groups, row_labels, spread_directions
 from planner.geometry.sight import Sight
@@ -77,6 +78,11 @@ class Sheets:
 
     def faces_in(self, sheets: Bools) -> Ints:
         return np.asarray(self.faces[sheets[self.sheet[self.faces]]])
+
+    def plan_area(self) -> float:
+        """Square metres within the whole model's outline."""
+        corners = self.triangles.reshape(-1, 3)[:, :2]
+        return float(shapely.convex_hull(shapely.linestrings(corners[:: 1 + len(corners) // 300_000])).area)
 
     def heights(self) -> tuple[Floats, Floats]:
         """The lowest and highest z (sheets,)."""

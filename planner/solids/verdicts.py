@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from planner.geometry.shapes import UP, lengths, members, unit
 from planner.mission import Safety
@@ -30,7 +29,7 @@ class Verdicts:
 
 def judge(sheets: Sheets, pads: Floats, safety: Safety) -> Verdicts:
     alone = sheets.alone()
-    roofs = _roofs(sheets, alone)
+    roofs = floorless_roofs(sheets, alone)
     with_pad = _with_pad(sheets, pads)
     land = _land(sheets, alone & ~roofs, with_pad, pads)
     hills = _hills(sheets, with_pad, safety.clearance) & ~land & ~roofs
@@ -50,7 +49,7 @@ def judge(sheets: Sheets, pads: Floats, safety: Safety) -> Verdicts:
     )
 
 
-def _roofs(sheets: Sheets, alone: Bools) -> Bools:
+def floorless_roofs(sheets: Sheets, alone: Bools) -> Bools:
     """Of the sheets that are `alone`, those with walls under most of their rim: floorless buildings."""
     roofs = np.zeros(sheets.count, np.bool_)
     faces = sheets.faces_in(alone)
@@ -78,10 +77,10 @@ def _land(sheets: Sheets, open_sheets: Bools, with_pad: Bools, pads: Floats) -> 
     bodies, count = sheets.body_of_sheet, int(sheets.body.max()) + 1
     bottoms = np.full(count, np.inf)
     np.minimum.at(bottoms, sheets.body, sheets.triangles[:, :, 2].min(axis=1))
-    corners = sheets.triangles.reshape(-1, 3)[:, :2]
-    plan = shapely.convex_hull(shapely.linestrings(corners[:: 1 + len(corners) // 300_000])).area
     areas = np.bincount(bodies[open_sheets], sheets.areas[open_sheets], count)
-    is_land = (areas > LAND_SHARE * plan) & (bottoms < max(pads[:, 2].max(), bottoms.min()) + NEAR)
+    is_land = (areas > LAND_SHARE * sheets.plan_area()) & (
+        bottoms < max(pads[:, 2].max(), bottoms.min()) + NEAR
+    )
     is_land[bodies[open_sheets & with_pad]] = True
     # Ledges between cliffs, and ground under a deck, are the same land though they are narrow or covered.
     lowest = sheets.share(sheets.column.below < 0) > 0.5

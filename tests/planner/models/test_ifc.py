@@ -1,12 +1,15 @@
+import time
+
 import numpy as np
 import pytest
 
 from planner.errors import InputError
 from planner.inputs.mission_file import load_mission
-from planner.inputs.starter import write_starter_mission
-from planner.models import ifc
+from planner.models import ifc, ifc_meshing
 from planner.models.formats import read_model
+from planner.models.ifc_meshing import mesh_one_by_one
 from planner.models.placement import load_structure
+from planner.starter.mission_text import write_starter_mission
 from tests.support.missions import mesh_mission
 
 pytest.importorskip("ifcopenshell", reason="the [ifc] extra is not installed")
@@ -96,3 +99,29 @@ def test_without_the_extra_it_says_what_to_install(house, monkeypatch):
     monkeypatch.setattr(ifc, "ifcopenshell", None)
     with pytest.raises(InputError, match="pip install ifcopenshell"):
         read_model(house())
+
+
+def stall_together(requests):
+    next(requests)
+    yield "opened"
+    time.sleep(600)
+
+
+def stall_on_the_wall(requests):
+    path, elements = next(requests)
+    yield from (
+        stall_together(iter([None])) if elements[0] == 15 else mesh_one_by_one(iter([(path, elements)]))
+    )
+
+
+def test_an_element_that_will_not_mesh_is_given_up_by_name(house, monkeypatch):
+    monkeypatch.setattr(ifc_meshing, "PATIENCE", 3.0)
+    monkeypatch.setattr(ifc_meshing, "mesh_together", stall_together)
+    monkeypatch.setattr(ifc_meshing, "mesh_one_by_one", stall_on_the_wall)
+    said = []
+    model = read_model(house("#35=IFCROOF('0000000000000000000005',$,$,$,$,#8,#24,$,$);\n"), said.append)
+    assert np.ptp(model.vertices, axis=0) == pytest.approx([50_000, 50_000, 9000])
+    assert "NOT avoided (IfcWall #15)" in model.notes[0]
+    assert "without their openings (IfcRoof #35)" in model.notes[1]
+    assert "Meshing IFC elements: 0 of 2" in said
+    assert "Giving up on element #15, which will not mesh" in said

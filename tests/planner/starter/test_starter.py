@@ -5,10 +5,10 @@ import trimesh
 from planner.airspace.airspace import Airspace
 from planner.errors import InputError
 from planner.inputs.mission_file import load_mission
-from planner.inputs.starter import write_starter_mission
 from planner.job import PlanOptions, plan_job
 from planner.models.placement import load_structure
 from planner.routing.problem import Budget
+from planner.starter.mission_text import write_starter_mission
 from planner.types import quiet
 
 
