@@ -7,7 +7,7 @@ import pytest
 from gcs.record.entries import Photographed
 from gcs.record.journal import read_journal
 from tests.support.flights import SHED, console, finish, kill_after_photos, start_flight
-from tests.support.truth import audit
+from tests.support.truth import audit, read_tracks
 
 
 def photos_recorded(folder):
@@ -44,3 +44,11 @@ def test_a_station_killed_in_flight_resumes_and_loses_no_recorded_photo(tmp_path
     assert before
     assert after[: len(before)] == before
     assert not {photo.viewpoint for photo in before} & {photo.viewpoint for photo in after[len(before) :]}
+
+
+def test_a_bridge_is_photographed_from_the_rim_though_a_link_is_lost(tmp_path):
+    mission = SHED.parents[1] / "cases/valley_bridge/mission_bridge_only.yaml"
+    code = finish(start_flight(mission, tmp_path, "--fail", "bravo@150", speedup=40), tmp_path)
+    assert code == 0, console(tmp_path)
+    assert audit(mission, tmp_path).faults() == [], console(tmp_path)
+    assert min(track[:, 3].min() for track in read_tracks(tmp_path).values()) < 10

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,9 +12,13 @@ from mavlink_io.errors import LinkError, RefusedError
 from mavlink_io.items import Command, Item
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.sdk import MISSION, RALLY
-from mavlink_io.preflight.checks import run_preflight
+from mavlink_io.preflight.checks import apply_fixes, run_preflight
 from mavlink_io.reports import Notice, Status
 from mavlink_io.stops import home_item
+from planner import load_mission
+from planner.inputs.mission_file import revise
+from planner.job import PlanOptions, plan_job
+from planner.routing.problem import Budget
 from tests.support.missions import box_mission
 from tests.support.truth import read_tracks
 from tests.support.vehicles import (
@@ -283,3 +288,18 @@ def test_an_acknowledged_but_infeasible_mission_is_never_launched(kind, tmp_path
             flight.vehicle.launch()
         flight.sleep(5)
     assert not any(status.armed for status in flight.of(Status))
+
+
+@on_every_kind
+def test_a_sortie_from_the_rim_down_into_a_valley_is_taken_as_feasible(kind, tmp_path):
+    autopilot, real = kind
+    mission = load_mission(Path(__file__).parents[1] / "cases/valley_bridge/mission_bridge_only.yaml")
+    fleet = [mission.fleet[0].model_dump() | {"autopilot": autopilot}]
+    job = plan_job(revise(mission, {"fleet": fleet}), PlanOptions(budget=Budget(iterations=30)))
+    sortie = min(job.plan.sorties, key=lambda sortie: min(z for _, _, z in sortie.path))
+    assert min(item.z for item in encode(sortie, job.plan.mission).items if item.has_position) < -20
+    with rig(job.plan.mission, tmp_path, real) as running:
+        apply_fixes(running.link, run_preflight(running.link, job.plan, job.airspace))
+        assert run_preflight(running.link, job.plan, job.airspace).passed
+        running.start(sortie)
+        assert running.until(lambda status: status.waypoint >= 2).mode == "mission"
