@@ -7,16 +7,18 @@ import numpy as np
 from planner.solids.sweep import Sweep
 from planner.types import Floats
 
-_BORDER = 12.0  # metres round the routes
+_BORDER = 30.0  # metres round the routes
 _CUTS = 28  # across the longer side
 _MOST_LINES = 20_000
 
 
 def hatching(solids: Sequence[Sweep], routes: Floats) -> Floats:
-    """Lines (n, 2, 3) where upright planes cut the solids' added surfaces, near `routes` (r, 3)."""
+    """Lines (n, 2, 3) where upright planes cut the solids' surfaces, near `routes` (r, 3)."""
     if not solids:
         return np.empty((0, 2, 3))
-    triangles = np.concatenate([solid.added_surface for solid in solids])
+    triangles = np.concatenate(
+        [part for s in solids for part in (s.added_surface, s.faces[: len(s.faces) * s.modelled])]
+    )
     low, high = routes.min(axis=0) - _BORDER, routes.max(axis=0) + _BORDER
     low[2] += _BORDER - 2
     step = float((high - low)[:2].max()) / _CUTS

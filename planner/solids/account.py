@@ -24,14 +24,14 @@ SITE_LEVEL = 0.5  # metres; ground that is nowhere higher is level, and `min_alt
 
 PLACES: dict[Kind, str] = {
     "land": "under the land",
-    "assumed ground": "under the ground that is assumed where the model has none",
+    "assumed ground": "under assumed ground, where the model has none",
     "open sheet": "under a sheet with no known ground beneath it",
     "indoors": "inside a building that the model leaves open",
     "behind a face": "behind a one-sided surface",
 }
 _ADVICE: dict[Kind, str] = {
-    "assumed ground": " It is drawn through the land's edge, walls' feet and pads. `terrain` is surer.",
-    "open sheet": " If that is a canopy or a deck, add the `terrain` under it.",
+    "assumed ground": " It joins the land's edge, walls' feet and pads: check it in the report.",
+    "open sheet": " If that is a canopy or a deck, give the mission its terrain.",
 }
 
 

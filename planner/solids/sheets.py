@@ -103,16 +103,17 @@ class Sheets:
             alone[alone] = np.abs(top - bottom - down - up) < THIN
         return self.share(alone) > 0
 
-    def walled_in(self, probes: Bools) -> Floats:
+    def walled_in(self, probes: Bools, upright: bool = False) -> Floats:
         """For each chosen probe, the share of level lines under it that end on a surface, still under cover.
 
         A way straight through is a passage, and counts as open, if what covers it was drawn with a thickness.
+        With `upright`, only walls count.
         """
         eyes = self._eyes(probes)
         walled = np.zeros((len(LEVEL), len(eyes)), np.bool_)
         for direction, row in zip(LEVEL, walled, strict=True):
-            reach = self.sight.first_hits(eyes, direction)[0]
-            hit = np.flatnonzero(np.isfinite(reach))
+            reach, faces = self.sight.first_hits(eyes, direction)
+            hit = np.flatnonzero(np.isfinite(reach) & (self.walls[faces] | (not upright)))
             for part in (0.5, 0.95):
                 on_the_way = eyes[hit] + np.outer(part * reach[hit], direction)
                 hit = hit[self.sight.first_hits(on_the_way, UP)[1] >= 0]

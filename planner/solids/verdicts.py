@@ -50,9 +50,10 @@ def judge(sheets: Sheets, pads: Floats, safety: Safety) -> Verdicts:
 
 
 def floorless_roofs(sheets: Sheets, alone: Bools) -> Bools:
-    """Of the sheets that are `alone`, those with walls under most of their rim: floorless buildings."""
-    roofs = np.zeros(sheets.count, np.bool_)
-    faces = sheets.faces_in(alone)
+    """Of the sheets that are `alone`, those with walls round the space beneath, or under their rim."""
+    probes = alone[sheets.probe_sheets]
+    roofs = sheets.share(sheets.walled_in(probes, upright=True), probes) > WALLED
+    faces = sheets.faces_in(alone & ~roofs)
     for own in members(sheets.sheet[faces]):
         rim = outline(sheets.triangles[faces[own]], DOWN)
         along = np.repeat((rim[:, 1] - rim[:, 0]) * (1, 1, 0), 5, axis=0)

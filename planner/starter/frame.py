@@ -62,8 +62,9 @@ def guess_units(raw: RawModel, settings: Model, size: Floats) -> Guess[str | Non
     if settings.units:
         return Guess(settings.units, GIVEN)
     if raw.unit:
-        return Guess(None, f"the file says that its unit is {raw.unit:.4g} m")
-    odd = settings.scale == 1 and (size[2] > _TALL or size.max() < _SMALL)
+        reason = f"the file says that its unit is {raw.unit:.4g} m, which makes it {describe(size)}"
+        return Guess(None, reason, doubtful=bool(size[2] < _STOREY))
+    odd = settings.scale == 1 and (size[2] > _TALL or size.max() < _SMALL or size[2] < _STOREY)
     return Guess("m", f"the file does not say; in feet it would be {describe(size * 0.3048)}", bool(odd))
 
 

@@ -149,7 +149,9 @@ def _mission_text(
         guesses["one_sided"] = Guess("true", _LONE_FACE, doubtful=True)
     lines = {key: _marked(key, guess) for key, guess in guesses.items()}
     doubts = [
-        f"{key}: {guess.value}, because {guess.reason}" for key, guess in guesses.items() if guess.doubtful
+        f"{key}: {guess.value or 'as declared'}, because {guess.reason}"
+        for key, guess in guesses.items()
+        if guess.doubtful
     ]
     doubts += [f"The heights of the pads: {layout.pad_heights.reason}"] * layout.pad_heights.doubtful
     doubts += [f"site: {site_remark}"] * (site is _PLACEHOLDER)

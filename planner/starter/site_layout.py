@@ -63,8 +63,9 @@ def lay_out(model: Structure, drones: int) -> Layout:
     ground = guess_ground(triangles[inside.any(axis=1)], min(under, default=None))
 
     row = _pad_row(low, high, lows[walls], highs[walls], drones, front)
+    own_roofs = np.intersect1d(sheets.faces_in(roofs), np.flatnonzero(inside.any(axis=1)))
     feet = np.vstack(
-        [np.empty((0, 3)), *feet_of_walls(sheets, [sheets.faces_in(roofs)] * bool(roofs.any()), middle[None])]
+        [np.empty((0, 3)), *feet_of_walls(sheets, [own_roofs] if len(own_roofs) else [], middle[None])]
     )
     heights, reasons = zip(
         *(_pad_height(triangles, earth, feet, ground.value, x, y) for x, y in row), strict=True

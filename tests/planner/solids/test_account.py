@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -133,3 +135,13 @@ def test_no_leg_is_inside_or_too_near_a_random_sites_true_shape(seed, tmp_path):
     plan = plan_mission(site.mission, iterations=30)
     assert site.least_room(plan)[0] > -1e-3
     assert plan.survey.coverage.share > 0.8
+
+
+def test_a_floorless_house_with_a_lantern_is_not_land():
+    walls = block((-6, -6, 0), (6, 6, 8))
+    rings = [[(r * x, r * y, 8) for x, y in ((1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1))] for r in (4.5, 6)]
+    roof = [sheet(a, b, d, c) for (a, b), (c, d) in zip(*map(pairwise, rings), strict=True)]
+    lantern = block((-4.5, -4.5, 8), (4.5, 4.5, 10))
+    parts = [part[part[:, :, 2].max(axis=1) > low] for part, low in ((walls, 0), (lantern, 8))]
+    parts[0] = parts[0][parts[0][:, :, 2].min(axis=1) == 0]
+    assert reachable([(0, 10, 3), (10, 0, 3), (0, 0, 4)], *parts, *roof) == [True, True, False]
