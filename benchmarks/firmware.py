@@ -16,10 +16,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
 
-from gcs.output_folder import load_output
+from gcs.output.folder import load_output
 from gcs.record.entries import Became, Launched, Routed
 from gcs.record.journal import read_journal
-from mavlink_io.encoding import encode
+from mavlink_io.missions.encoding import encode
 from planner.inputs.mission_file import load_mission, revise
 from tests.support.missions import write_mission
 from tests.support.truth import audit, read_tracks

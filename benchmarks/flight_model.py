@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import numpy as np
 from scipy.optimize import least_squares
 
-from mavlink_io.autopilots.px4 import items as px4_items
+from mavlink_io.missions import px4_items
 from planner.flight_model import flight_model, leg_seconds
 from sitl.firmware import px4
 from tests.support.missions import box_mission

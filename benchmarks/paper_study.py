@@ -18,16 +18,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from planner.airspace.airspace import Airspace
+from planner.contingency.charge import fresh_agent
+from planner.domain.mission import Mission
+from planner.domain.plan import Objective
 from planner.inputs.mission_file import load_mission, revise
-from planner.mission import Mission
 from planner.models.placement import load_structure
 from planner.paper.allowance import Allowance
 from planner.paper.assignment import Assignment
 from planner.paper.cluster_graph import ClusterGraph
 from planner.paper.method import assign, capacities, group_viewpoints
 from planner.paper.tours import Tours
-from planner.reserve.charge import fresh_agent
-from planner.routing.problem import Objective, Problem
+from planner.routing.problem import Problem
 from planner.routing.router import Router
 from planner.types import Floats, Ints, quiet
 from planner.viewpoints.clusters import cluster

@@ -18,10 +18,10 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from planner.airspace.airspace import Airspace
+from planner.contingency.charge import fresh_agent, visiting_orders
 from planner.inputs.mission_file import load_mission
 from planner.models.placement import load_structure
 from planner.paper.method import solve_paper
-from planner.reserve.charge import fresh_agent, visiting_orders
 from planner.routing.problem import Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.types import Ints

@@ -16,12 +16,12 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.contingency.charge import after, fresh_agent, visiting_orders
+from planner.contingency.replan import Situation
+from planner.domain.sortie import Sortie, Waypoint
 from planner.inputs.mission_file import load_mission
 from planner.job import Job, plan_job
-from planner.reserve.charge import after, fresh_agent, visiting_orders
-from planner.reserve.replan import Situation
 from planner.routing.problem import Agent, Budget, Problem
-from planner.sortie import Sortie, Waypoint
 from planner.types import vec3
 
 LONG_SOLVE = Budget(seconds=30)

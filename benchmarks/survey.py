@@ -15,11 +15,11 @@ import numpy as np
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
 from planner.airspace.warm_up import warm_up_airspace
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
 from planner.geometry.shapes import box_triangles, lengths
 from planner.inputs.mission_file import load_mission
-from planner.mission import Mission
 from planner.models.placement import load_structure
-from planner.structure import Structure
 from planner.types import Floats, Ints
 from planner.viewpoints.faces import halved
 from planner.viewpoints.selection import make_survey

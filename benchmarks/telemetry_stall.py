@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from gcs.flight import Flight, FlightOptions
 from gcs.orders import Order
-from gcs.output_folder import job_for
+from gcs.output.folder import job_for
 from gcs.record.entries import Event
 from gcs.supervisor.messages import Solve, Solved, Tick
 from gcs.supervisor.supervisor import Supervisor

@@ -12,8 +12,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from mavlink_io.encoding import encode
 from mavlink_io.errors import LinkError
+from mavlink_io.missions.encoding import encode
 from sitl.spec import Radio
 from tests.support.missions import box_mission
 from tests.support.vehicles import rig, sortie_through

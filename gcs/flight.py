@@ -11,23 +11,23 @@ import numpy as np
 
 from gcs.orders import Order
 from gcs.output.earlier_flight import set_aside
+from gcs.output.folder import write_report
 from gcs.output.remaining import write_remaining
-from gcs.output_folder import write_report
 from gcs.record.entries import Cleared, Entry, Opened
 from gcs.record.journal import JOURNAL, Journal, read_journal
 from gcs.runtime.control_loop import ControlLoop, Inbox
-from gcs.runtime.ground_crew import GroundCrew
-from gcs.runtime.promptness import prompt_interpreter
+from gcs.runtime.gc_tuning import prompt_interpreter
+from gcs.runtime.simulated_crew import GroundCrew
 from gcs.runtime.simulation import fleet_spec, flies_below_a_pad, ground_under, running
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.errors import LinkError
 from mavlink_io.fleet_link import FleetLink
 from mavlink_io.preflight.checks import apply_fixes, run_preflight
 from mavlink_io.preflight.result import Preflight
+from planner.contingency.charge import endurance
+from planner.contingency.replan import Replan, Situation
 from planner.errors import CoveyError, InputError
 from planner.job import Job
-from planner.reserve.charge import endurance
-from planner.reserve.replan import Replan, Situation
 from planner.types import Progress, quiet
 from sitl.firmware.fleet import FirmwareFleet
 from sitl.fleet import SimulatedFleet

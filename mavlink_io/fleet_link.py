@@ -17,7 +17,7 @@ from mavlink_io.link.telemetry import Telemetry
 from mavlink_io.link.tlog import TelemetryLog
 from mavlink_io.reports import Notice, Report
 from mavlink_io.vehicle_link import VehicleLink
-from planner.mission import Autopilot, Drone, Mission
+from planner.domain.mission import Autopilot, Drone, Mission
 
 _CONTROLS: dict[Autopilot, Callable[[], Control]] = {"ardupilot": ArduPilotControl, "px4": Px4Control}
 

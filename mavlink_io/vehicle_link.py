@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from mavlink_io.autopilots.control import Control
-from mavlink_io.encoding import encode
 from mavlink_io.errors import LinkError, RefusedError
-from mavlink_io.fence import Fence
-from mavlink_io.items import DEGREES_E7, Encoded, Item
 from mavlink_io.link.channel import Channel
 from mavlink_io.link.sdk import FENCE, MISSION, Sdk
 from mavlink_io.link.session import Session
+from mavlink_io.missions.encoding import encode
+from mavlink_io.missions.fence import Fence
+from mavlink_io.missions.items import DEGREES_E7, Encoded, Item
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
 from planner.geodesy import to_geodetic
-from planner.mission import Mission
-from planner.sortie import Sortie
 from planner.types import Vec3
 
 

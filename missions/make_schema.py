@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from planner.mission import Mission
+from planner.domain.mission import Mission
 
 SCHEMA_PATH = Path(__file__).with_name("mission.schema.json")
 

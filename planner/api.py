@@ -2,10 +2,10 @@
 
 from typing import get_args
 
+from planner.domain.mission import Mission
+from planner.domain.plan import Method, Objective, Plan
 from planner.job import PlanOptions, plan_job
-from planner.mission import Mission
-from planner.plan import Plan
-from planner.routing.problem import Budget, Method, Objective
+from planner.routing.problem import Budget
 
 
 def plan_mission(

@@ -4,8 +4,8 @@ import hashlib
 import json
 from pathlib import Path
 
+from planner.domain.mission import Mission
 from planner.errors import InputError
-from planner.mission import Mission
 
 _NOT_PLANNED_WITH = {"link", "system_id"}
 

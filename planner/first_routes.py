@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
+from planner.contingency.charge import charges_left, hold_back, in_words, visiting_orders
+from planner.contingency.replan import Solver
+from planner.domain.sortie import Sortie
 from planner.errors import InfeasibleError
-from planner.reserve.charge import charges_left, hold_back, in_words, visiting_orders
-from planner.reserve.replan import Solver
 from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
-from planner.sortie import Sortie
 from planner.traffic.arrangement import arrange
 from planner.traffic.schedule import SortieKey, schedule
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from planner.mission import Autopilot, Drone
+from planner.domain.mission import Autopilot, Drone
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pymap3d
 from numpy.typing import ArrayLike
 
-from planner.mission import Site
+from planner.domain.mission import Site
 from planner.types import Floats
 
 

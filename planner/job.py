@@ -8,22 +8,22 @@ import numpy as np
 
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
+from planner.contingency.charge import fresh_agent, hold_back
+from planner.contingency.proof import interruption_debts, prove_reserve
+from planner.contingency.replan import Replan, Situation, Solver, replan
+from planner.domain.mission import Mission
+from planner.domain.plan import Method, Objective, Plan
+from planner.domain.structure import Structure
+from planner.domain.survey import Survey
 from planner.errors import InfeasibleError
 from planner.final_check.routes import check_plan, check_replan
 from planner.final_check.space import Space
 from planner.fingerprint import fingerprint
 from planner.first_routes import first_routes
-from planner.mission import Mission
 from planner.models.placement import load_structure
-from planner.plan import Plan
-from planner.reserve.charge import fresh_agent, hold_back
-from planner.reserve.proof import interruption_debts, prove_reserve
-from planner.reserve.replan import Replan, Situation, Solver, replan
-from planner.routing.problem import Budget, Method, Objective, Problem, Routes
+from planner.routing.problem import Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.search.warm_up import warming_up
-from planner.structure import Structure
-from planner.survey import Survey
 from planner.traffic.close_passes import find_close_passes
 from planner.types import Floats, Progress, quiet
 from planner.viewpoints.clusters import by_scikit_learn, by_scipy, cluster

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from planner.domain.plan import Plan
 from planner.errors import InputError
-from planner.plan import Plan
 
 FORMAT = "covey-plan"
 VERSION = 1

@@ -35,7 +35,7 @@ class Keeper:
         self._truth.write(b"drone,t,x,y,z,yaw,pitch,photo\n")
         vehicles = [
             subprocess.Popen(
-                module_command("sitl.vehicle.process", self._spec.out, index),
+                module_command("sitl.vehicle_process", self._spec.out, index),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=module_environment(),

@@ -9,7 +9,7 @@ import missions
 from gcs.cli.fly import SIMULATED_SPEEDUP, fly
 from gcs.cli.terminal import ProgressLines, has_terminal
 from gcs.flight import Flight, FlightOptions
-from gcs.output_folder import job_for
+from gcs.output.folder import job_for
 from planner.inputs.mission_file import load_mission
 from sitl.spec import Fault
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from gcs.cli.summary import plan_summary
 from gcs.cli.terminal import ProgressLines, faults, has_terminal, output_folder
 from gcs.flight import Flight, FlightOptions
-from gcs.output_folder import PLAN, job_for, stored_job
+from gcs.output.folder import PLAN, job_for, stored_job
 from gcs.record.journal import JOURNAL
+from planner.domain.mission import Mission
 from planner.errors import CoveyError, InputError
 from planner.inputs.mission_file import load_mission
 from planner.job import Job
-from planner.mission import Mission
 from sitl.spec import Radio
 
 SIMULATED_SPEEDUP, FIRMWARE_SPEEDUP = 10.0, 3.0
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
 def fly(flight: Flight, headless: bool, launch: bool = False) -> int:
     print(plan_summary(flight.plan))
     if headless:
-        from gcs.console import run_console
+        from gcs.cli.console import run_console
 
         code = run_console(flight, ProgressLines())
     else:

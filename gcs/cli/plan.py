@@ -6,7 +6,7 @@ import sys
 from gcs.cli.summary import plan_summary
 from gcs.cli.terminal import ProgressLines, on_ctrl_c, output_folder
 from gcs.output.earlier_flight import refuse_if_unfinished
-from gcs.output_folder import write_output
+from gcs.output.folder import write_output
 from gcs.report.phrases import printable
 from mavlink_io.preflight.forewarning import forewarnings
 from planner.inputs.mission_file import load_mission

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from gcs.cli.terminal import faults, output_folder
 from gcs.runtime.simulation import fleet_spec, flies_below_a_pad, ground_under, running
+from planner.domain.mission import Drone, Mission
 from planner.geometry.triangle_tree import TriangleTree
 from planner.inputs.mission_file import load_mission
-from planner.mission import Drone, Mission
 from planner.models.placement import load_structure
 from planner.solids.account import find_solids
 from sitl.fleet import SimulatedFleet

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from gcs.report.phrases import charge, clock, count, metres, printable, share
-from planner.plan import Plan
+from planner.domain.plan import Plan
 
 
 def plan_summary(plan: Plan) -> str:

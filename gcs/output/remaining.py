@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from gcs.output.tables import write_csv
-from planner.plan import Plan
+from planner.domain.plan import Plan
 
 _HEADING = "# The photos still to take. Set `batteries` to what you have, then fly this like any mission.\n"
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.domain.structure import Structure
 from planner.errors import InputError
-from planner.structure import Structure
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _TITLE = b"Covey: site frame, metres. Inspected faces: "

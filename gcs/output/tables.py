@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from gcs.report.csv_text import safe_cell
-from planner.plan import Plan
+from planner.domain.plan import Plan
 
 Row = Sequence[str | int | float]
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from gcs.record import entries as e
 from mavlink_io.failsafe import Failsafe
 from mavlink_io.reports import Status
-from planner.plan import Plan
-from planner.sortie import Sortie
+from planner.domain.plan import Plan
+from planner.domain.sortie import Sortie
 from planner.types import Vec3
 
 TRAIL_STEP = 0.5  # metres between the points kept of a trail, so that hovering adds none

@@ -8,7 +8,7 @@ from typing import Literal
 
 from mavlink_io.failsafe import Failsafe
 from mavlink_io.reports import Status
-from planner.sortie import Sortie
+from planner.domain.sortie import Sortie
 from planner.types import Segment, Vec3
 
 Phase = Literal[

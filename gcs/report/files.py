@@ -9,9 +9,9 @@ from gcs.report.kml import routes_kml
 from gcs.report.page import report_page
 from gcs.report.photos import photos_csv
 from mavlink_io.preflight.result import Setting
-from planner.plan import Plan
+from planner.domain.plan import Plan
+from planner.domain.structure import Structure
 from planner.solids.sweep import Sweep
-from planner.structure import Structure
 
 REPORT, ROUTES, PHOTOS = "report.html", "routes.kml", "photos.csv"
 

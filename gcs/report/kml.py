@@ -8,8 +8,8 @@ from gcs.record.board import Board, DroneState
 from gcs.report.markup import Html, tag
 from gcs.report.palette import drone_colour
 from gcs.report.phrases import subject
+from planner.domain.mission import Site
 from planner.geodesy import to_geodetic
-from planner.mission import Site
 from planner.types import Vec3
 
 

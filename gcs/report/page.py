@@ -14,8 +14,8 @@ from gcs.report.phrases import charge, clock, count, metres, share, subject
 from gcs.report.scene import scene_json
 from gcs.report.timeline import timeline
 from mavlink_io.preflight.result import Setting
+from planner.domain.structure import Structure
 from planner.solids.sweep import Sweep
-from planner.structure import Structure
 
 
 def report_page(

@@ -1,6 +1,6 @@
 """Figures as an operator reads them, the same on the screens and in the report."""
 
-from planner.mission import Mission
+from planner.domain.mission import Mission
 from planner.types import Vec3
 
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from gcs.report.markup import Html, drone_label, folded, join, long_table, section, table, tag
 from gcs.report.phrases import charge, clock, count, metres, place, share
 from mavlink_io.preflight.result import Setting
-from planner.plan import Plan
-from planner.sortie import Sortie
+from planner.domain.plan import Plan
+from planner.domain.sortie import Sortie
 from planner.types import Vec3
 
 PLACE = "East, north, up (m)"

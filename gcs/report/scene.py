@@ -12,8 +12,8 @@ from gcs.record.board import Board
 from gcs.report.hatching import hatching
 from gcs.report.markup import Html
 from gcs.report.thinning import thin
+from planner.domain.structure import Structure
 from planner.solids.sweep import Sweep
-from planner.structure import Structure
 
 MAX_FACES = 80_000  # what a browser turns smoothly without a graphics card
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from gcs.orders import Order
 from gcs.record.entries import Entry, Event
 from gcs.record.journal import Journal
-from gcs.runtime.courier import Courier
+from gcs.runtime.command_worker import Courier
 from gcs.supervisor.fleet import Output
 from gcs.supervisor.messages import (
     AskLastExposure,
@@ -22,7 +22,7 @@ from gcs.supervisor.messages import (
 )
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.vehicle_link import VehicleLink
-from planner.reserve.replan import Replan, Situation
+from planner.contingency.replan import Replan, Situation
 
 Inbox = queue.SimpleQueue[Input]
 

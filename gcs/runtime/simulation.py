@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from planner.domain.mission import Mission
 from planner.errors import CoveyError
 from planner.geometry.sight import Sight
-from planner.mission import Mission
 from planner.solids.account import Solids
 from planner.solids.sweep import DOWN
 from planner.types import Floats

@@ -11,11 +11,11 @@ import yaml
 from gcs.output.earlier_flight import refuse_if_unfinished
 from gcs.record.entries import Entry
 from gcs.record.journal import read_journal
+from planner.domain.mission import Mission
+from planner.domain.plan import Plan
+from planner.domain.structure import Structure
 from planner.errors import CoveyError
 from planner.final_check.fault import UnsafeRouteError
-from planner.mission import Mission
-from planner.plan import Plan
-from planner.structure import Structure
 from planner.types import Progress
 from sitl.spec import Fault
 
@@ -40,7 +40,7 @@ def short_path(path: Path) -> str:
 
 def make_job(mission: Mission, folder: Path, progress: Progress) -> "Job":
     """A plan that is cancelled runs on until its next word of progress, and never reaches the folder."""
-    from gcs.output_folder import stored_job, write_output
+    from gcs.output.folder import stored_job, write_output
     from planner.job import plan_job
 
     refuse_if_unfinished(folder)
@@ -63,7 +63,7 @@ def wait_for_writes() -> None:
 
 def make_flight(job: "Job", folder: Path, how: HowToFly) -> "Flight":
     from gcs.flight import Flight, FlightOptions
-    from gcs.output_folder import write_output
+    from gcs.output.folder import write_output
 
     with _writing:
         write_output(folder, job)  # a plan that was cancelled too late may have replaced this one
@@ -72,7 +72,7 @@ def make_flight(job: "Job", folder: Path, how: HowToFly) -> "Flight":
 
 def resume_flight(folder: Path, progress: Progress) -> "Flight":
     from gcs.flight import Flight, FlightOptions
-    from gcs.output_folder import load_output, stored_job
+    from gcs.output.folder import load_output, stored_job
 
     job = stored_job(load_output(folder)[0].mission, folder, progress)
     if job is None:
@@ -81,7 +81,7 @@ def resume_flight(folder: Path, progress: Progress) -> "Flight":
 
 
 def load_recording(folder: Path) -> tuple[Plan, Structure, list[Entry]]:
-    from gcs.output_folder import load_output
+    from gcs.output.folder import load_output
 
     entries = read_journal(folder)
     return *load_output(folder), entries

@@ -9,9 +9,9 @@ from gcs.supervisor.gauge import Gauge
 from gcs.supervisor.messages import Instruction
 from mavlink_io.failsafe import Failsafe
 from mavlink_io.reports import Status
-from planner.mission import Drone
-from planner.reserve.replan import HOME_UPLOAD_SECONDS
-from planner.sortie import Sortie
+from planner.contingency.replan import HOME_UPLOAD_SECONDS
+from planner.domain.mission import Drone
+from planner.domain.sortie import Sortie
 from planner.types import Vec3
 
 Custody = Literal["ours", "silent", "deaf", "abandoned", "pilot", "failsafe", "down"]

@@ -9,7 +9,7 @@ from gcs.supervisor import custody, progress
 from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import Completed, GoTo, Hold, Launch, Load, Resume
-from planner.sortie import Sortie
+from planner.domain.sortie import Sortie
 
 _RETRY_SECONDS = 3.0
 _SWAP_SETTLES = 2.0  # seconds until reports show the new battery

@@ -12,9 +12,9 @@ from gcs.supervisor.messages import Cancel, Command, GoTo, Hold, Instruction, La
 from gcs.supervisor.photos import PhotoLedger
 from mavlink_io.failsafe import EARLIEST_SHARE
 from planner.airspace.airspace import Airspace
-from planner.plan import Plan
-from planner.reserve.charge import endurance
-from planner.sortie import Sortie
+from planner.contingency.charge import endurance
+from planner.domain.plan import Plan
+from planner.domain.sortie import Sortie
 from planner.traffic.interlock import Interlock
 from planner.types import Segment
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from gcs.orders import Order
 from gcs.record.entries import Cleared
 from mavlink_io.reports import Report
-from planner.reserve.replan import Replan, Situation
-from planner.sortie import Sortie
+from planner.contingency.replan import Replan, Situation
+from planner.domain.sortie import Sortie
 from planner.types import Vec3
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from gcs.record.entries import Photographed
 from mavlink_io.reports import Exposure
-from planner.mission import Drone
-from planner.sortie import Sortie
-from planner.survey import Viewpoint
+from planner.domain.mission import Drone
+from planner.domain.sortie import Sortie
+from planner.domain.survey import Viewpoint
 
 _METRES = 1.0  # a photo further off than this, or than the angle, is taken again
 _DEGREES = 5.0

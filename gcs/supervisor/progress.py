@@ -8,7 +8,7 @@ from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import AskLastExposure, Launch
 from mavlink_io.reports import Status
-from planner.sortie import Sortie
+from planner.domain.sortie import Sortie
 from planner.traffic.segments import distance_to_leg
 
 _LATE_REPORTS = 4.0  # seconds after a landing in which the last photos may still be reported

@@ -9,10 +9,10 @@ from gcs.supervisor.fleet import Fleet, seconds_left
 from gcs.supervisor.halt import Halt, likely_hover
 from gcs.supervisor.messages import Solve, Solved
 from gcs.supervisor.outlook import forecast
-from planner.reserve.charge import visiting_orders
-from planner.reserve.replan import Replan, Situation
+from planner.contingency.charge import visiting_orders
+from planner.contingency.replan import Replan, Situation
+from planner.domain.sortie import Sortie
 from planner.routing.problem import Agent, Problem, Routes
-from planner.sortie import Sortie
 from planner.traffic.interlock import Interlock
 
 _MISHAPS_TO_ABANDON = 4

@@ -11,9 +11,9 @@ from gcs.record.entries import Reserved
 from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.fleet import seconds_left
 from mavlink_io.failsafe import Action
+from planner.domain.mission import Safety
+from planner.domain.sortie import Sortie
 from planner.flight_model import flight_model, leg_seconds
-from planner.mission import Safety
-from planner.sortie import Sortie
 from planner.types import Segment, Vec3, vec3
 
 PILOT_ROOM = 4.0  # metres that a pilot may move before the reserved space moves too

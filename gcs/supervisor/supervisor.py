@@ -14,7 +14,7 @@ from gcs.supervisor.replanner import Replanner
 from gcs.supervisor.restore import restore
 from mavlink_io.reports import Exposure, Notice, Status
 from planner.airspace.airspace import Airspace
-from planner.plan import Plan
+from planner.domain.plan import Plan
 
 _STATUS_SECONDS = 0.45  # between the reports of one drone that are journalled
 _FORECAST_SECONDS = 2.0

@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from mavlink_io.items import Encoded
 from mavlink_io.link.session import Session
+from mavlink_io.missions.items import Encoded
 from mavlink_io.reports import Mode
 
 

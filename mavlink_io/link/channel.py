@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Callable
 
 from mavlink_io.errors import CancelledError
-from mavlink_io.items import Command
 from mavlink_io.link.dialect import Message, mavlink
 from mavlink_io.link.ports import Peer, Port
 from mavlink_io.link.telemetry import Telemetry
 from mavlink_io.link.tlog import TelemetryLog
+from mavlink_io.missions.items import Command
 from mavlink_io.reports import Report
 from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
-from planner.mission import Drone
+from planner.domain.mission import Drone
 
 # About 300 bytes a second with the heartbeat: a twentieth of a 57,600-baud radio.
 _STREAMS = {

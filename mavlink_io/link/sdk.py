@@ -13,7 +13,7 @@ from mavsdk.plugins.mavlink_direct import MavlinkDirect, MavlinkDirectResult, Ma
 from mavsdk.plugins.mission_raw import MissionItem, MissionRaw, MissionRawError
 from mavsdk.plugins.param import Param, ParamError, ParamResult
 
-from mavlink_io.items import Item
+from mavlink_io.missions.items import Item
 from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
 
 MISSION, FENCE, RALLY = 0, 1, 2  # MAV_MISSION_TYPE

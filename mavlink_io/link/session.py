@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from typing import Generic, TypeVar
 
 from mavlink_io.errors import LinkError, RefusedError
-from mavlink_io.items import Command, Frame, Item
 from mavlink_io.link.channel import Channel
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.sdk import MISSION, SUCCESS, SdkVehicle
+from mavlink_io.missions.items import Command, Frame, Item
 from mavlink_io.station import AUTOPILOT_COMPONENT
 
 T = TypeVar("T")

@@ -5,11 +5,11 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import pairwise
 
-from mavlink_io.items import Command
 from mavlink_io.link.channel import Channel
 from mavlink_io.link.dialect import Message, Parser, mavlink
 from mavlink_io.link.ports import Peer, Port
 from mavlink_io.link.sdk import Sdk
+from mavlink_io.missions.items import Command
 from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_SYSTEM
 
 _TRANSFER = ("MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_ACK")

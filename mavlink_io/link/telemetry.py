@@ -4,12 +4,12 @@ import math
 from collections import Counter, deque
 from collections.abc import Callable
 
-from mavlink_io.items import DEGREES_E7, Encoded, Item
 from mavlink_io.link.dialect import Message, mavlink
+from mavlink_io.missions.items import DEGREES_E7, Encoded, Item
 from mavlink_io.reports import Exposure, Mode, Notice, Report, Status
 from mavlink_io.station import AUTOPILOT_COMPONENT
+from planner.domain.mission import Drone, Site
 from planner.geodesy import to_geodetic, to_site
-from planner.mission import Drone, Site
 from planner.types import Vec3, vec3
 
 _REBOOT = 2000  # milliseconds by which the vehicle's clock must step back; less is a late packet

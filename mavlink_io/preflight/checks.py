@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 from mavlink_io.errors import LinkError
 from mavlink_io.failsafe import Failsafe
-from mavlink_io.fence import make_fence
 from mavlink_io.fleet_link import FleetLink
 from mavlink_io.link.sdk import RALLY
 from mavlink_io.link.session import Session
+from mavlink_io.missions.fence import make_fence
 from mavlink_io.preflight import state_checks
 from mavlink_io.preflight.parameters import SETUPS, Parameters, all_needs, demands_on
 from mavlink_io.preflight.result import Check, Preflight
@@ -15,8 +15,8 @@ from mavlink_io.preflight.setup_checks import SetupChecks
 from mavlink_io.preflight.state_checks import Verdict
 from mavlink_io.preflight.ways_home import WaysHome
 from planner.airspace.airspace import Airspace
-from planner.mission import Drone
-from planner.plan import Plan
+from planner.domain.mission import Drone
+from planner.domain.plan import Plan
 
 _HEARD_SECONDS = 4.0
 

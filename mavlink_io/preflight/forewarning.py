@@ -3,7 +3,7 @@
 from mavlink_io.preflight.parameters import demands_on
 from mavlink_io.preflight.ways_home import WaysHome
 from planner.airspace.airspace import Airspace
-from planner.plan import Plan
+from planner.domain.plan import Plan
 
 
 def forewarnings(plan: Plan, airspace: Airspace) -> list[str]:

@@ -8,12 +8,12 @@ from mavlink_io.autopilots.px4.setup import Px4Setup
 from mavlink_io.autopilots.setup import Demands, Need, Setup, Values
 from mavlink_io.errors import LinkError
 from mavlink_io.failsafe import EARLIEST_SHARE, LATEST_SHARE
-from mavlink_io.fence import fence_top
+from mavlink_io.missions.fence import fence_top
 from mavlink_io.preflight.result import Setting
 from mavlink_io.preflight.ways_home import WaysHome
+from planner.domain.mission import Autopilot, Drone
+from planner.domain.plan import Plan
 from planner.flight_model import flight_model
-from planner.mission import Autopilot, Drone
-from planner.plan import Plan
 
 SETUPS: dict[Autopilot, Setup] = {"ardupilot": ArduPilotSetup(), "px4": Px4Setup()}
 _LEAST_LOW_CHARGE = 0.07  # with less there is no getting home; it is also PX4's default

@@ -8,7 +8,7 @@ from mavlink_io.failsafe import Action, Failsafe
 from mavlink_io.preflight.parameters import Parameters
 from mavlink_io.preflight.result import Check, State
 from mavlink_io.preflight.ways_home import WaysHome
-from planner.mission import Drone
+from planner.domain.mission import Drone
 from planner.types import Vec3
 
 _DOES: dict[Reaction, str] = {

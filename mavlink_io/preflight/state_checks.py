@@ -2,12 +2,12 @@
 
 import math
 
-from mavlink_io.items import Command
 from mavlink_io.link.channel import Channel
 from mavlink_io.link.dialect import Message, mavlink
+from mavlink_io.missions.items import Command
 from mavlink_io.preflight.result import State
 from mavlink_io.reports import Status
-from planner.plan import Plan
+from planner.domain.plan import Plan
 
 Verdict = tuple[State, str, str]  # with its detail and its cure
 

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from planner.airspace.airspace import Airspace
+from planner.contingency.charge import endurance
+from planner.domain.mission import Drone
+from planner.domain.plan import Plan
 from planner.flight_model import flight_model, leg_seconds
-from planner.mission import Drone
-from planner.plan import Plan
-from planner.reserve.charge import endurance
 from planner.types import Floats, Vec3, vec3
 
 _SLOW_DESCENT = 10.0  # metres above home from which both autopilots descend at their landing rate

@@ -9,11 +9,11 @@ import numpy as np
 from planner.airspace.gates import find_gates
 from planner.airspace.hazards import SAME_PLACE, Hazard, PadColumns, SolidBoxes, SweptSolids
 from planner.airspace.warm_up import warm_up_airspace
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
 from planner.geometry.shapes import as_points
 from planner.geometry.triangle_tree import TriangleTree
-from planner.mission import Mission
 from planner.solids.account import PLACES, find_solids
-from planner.structure import Structure
 from planner.types import Bools, Floats, Progress, Segment, Vec3, quiet, vec3
 
 RESERVED = "in reserved airspace"

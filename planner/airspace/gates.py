@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 
 from planner.airspace.hazards import SAME_PLACE, SolidBoxes, SweptSolids
+from planner.domain.mission import Drone, Mission
 from planner.errors import InputError
 from planner.geometry.shapes import UP, heights_at, lengths, spread_directions
 from planner.geometry.triangle_tree import TriangleTree
-from planner.mission import Drone, Mission
 from planner.solids.account import PLACES
 from planner.types import Floats
 

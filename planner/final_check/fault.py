@@ -1,7 +1,7 @@
 """How the last check says no."""
 
+from planner.domain.sortie import Sortie
 from planner.errors import CoveyError
-from planner.sortie import Sortie
 
 
 class UnsafeRouteError(CoveyError):

@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+from planner.domain.plan import Plan
+from planner.domain.sortie import Sortie
 from planner.final_check.fault import UnsafeRouteError, unsafe
 from planner.final_check.space import Space
 from planner.final_check.timetable import check_separation, check_times
 from planner.final_check.work import check_batteries, check_items, check_photos
-from planner.plan import Plan
 from planner.routing.problem import Agent, Problem, Routes
-from planner.sortie import Sortie
 from planner.types import Segment
 
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
+from planner.domain.structure import Structure
 from planner.final_check.fault import unsafe
 from planner.final_check.surface import TOLERANCE, Surface
-from planner.mission import Mission
 from planner.solids.sweep import Sweep
-from planner.sortie import Sortie
-from planner.structure import Structure
 from planner.types import Bools, Floats, Segment, Vec3
 
 _STEP = 1.0  # metres between the places along a leg that are asked whether they are in a solid

@@ -6,10 +6,10 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
 from planner.final_check.fault import UnsafeRouteError, unsafe
 from planner.flight_model import flight_model
-from planner.mission import Mission
-from planner.sortie import Sortie
 from planner.types import Floats
 
 _ROUNDING = 0.01  # seconds, and metres

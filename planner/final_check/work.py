@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
+from planner.domain.survey import Viewpoint
 from planner.final_check.fault import unsafe
 from planner.flight_model import flight_model
-from planner.mission import Mission
 from planner.routing.problem import Agent
-from planner.sortie import Sortie
-from planner.survey import Viewpoint
 
 _ROUNDING = 1e-3  # metres, degrees, and shares of a battery
 

@@ -9,13 +9,13 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from planner.domain.mission import Mission, Model, Terrain
+from planner.domain.source import Source
 from planner.errors import InputError
-from planner.inputs.source import Source
 from planner.inputs.text import read_text
 from planner.inputs.validation import validate
 from planner.inputs.yaml_document import parse_yaml
 from planner.limits import MAX_MISSION_BYTES
-from planner.mission import Mission, Model, Terrain
 
 _SAVE_AS_UTF8 = "Save the mission file as UTF-8."
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.domain.mission import Site
 from planner.errors import InputError
 from planner.geodesy import to_site
 from planner.inputs.table import Table, read_table
 from planner.inputs.text import read_text
 from planner.limits import MAX_POINTS_BYTES, MAX_REACH, MAX_VIEWPOINTS
-from planner.mission import Site
 from planner.types import Bools, Floats
 
 _SPELLINGS = {

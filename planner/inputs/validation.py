@@ -8,10 +8,10 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from planner.domain.mission import Mission, Section
+from planner.domain.source import RuleError, Source
 from planner.errors import InputError
-from planner.inputs.source import RuleError, Source
 from planner.inputs.text import could_be_thousands, plain_digits
-from planner.mission import Mission, Section
 
 Location = Sequence[str | int]
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
+from planner.domain.source import Source
 from planner.errors import InputError
-from planner.inputs.source import Source
 from planner.limits import MAX_MISSION_NESTING, MAX_MISSION_VALUES
 
 _NULL = "tag:yaml.org,2002:null"

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from planner.domain.mission import Axis
 from planner.errors import InputError
-from planner.mission import Axis
 from planner.models.polygons import triangulate, triangulate_alike, triangulate_rings
 from planner.models.raw import Anchor, RawModel, damaged, join, model_bytes, transformed
 from planner.types import Floats, Ints

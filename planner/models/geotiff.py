@@ -7,9 +7,9 @@ import numpy as np
 import pyproj
 from scipy import ndimage
 
+from planner.domain.mission import Mission, Terrain
 from planner.errors import InputError
 from planner.geodesy import to_geodetic, to_site
-from planner.mission import Mission, Terrain
 from planner.models.raw import RawModel, damaged
 from planner.models.size import METRES
 from planner.types import Floats, Ints

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.domain.mission import Axis, Mission, Model, Placed, Terrain
+from planner.domain.structure import Part, Structure
 from planner.limits import MAX_REACH
-from planner.mission import Axis, Mission, Model, Placed, Terrain
 from planner.models.formats import read_model
 from planner.models.raw import RawModel, join
 from planner.models.size import METRES, degrees_fault, size_fault
-from planner.structure import Part, Structure
 from planner.types import Floats, Ints, Progress, quiet
 
 # The shortest turn that brings each axis up. Rows are east, north and up in the model's axes.

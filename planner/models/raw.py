@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.domain.mission import Axis
 from planner.errors import InputError
 from planner.inputs.text import read_bytes
 from planner.limits import MAX_FACES, MAX_MODEL_BYTES
-from planner.mission import Axis
 from planner.types import Floats, Ints, Vec3
 
 

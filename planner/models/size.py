@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from planner.domain.mission import Unit
 from planner.limits import MAX_REACH
-from planner.mission import Unit
 from planner.types import Floats
 
 METRES: dict[Unit, float] = {

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planner.routing.problem import Objective
+from planner.domain.plan import Objective
 from planner.types import Floats
 
 Orders = list[list[int]]

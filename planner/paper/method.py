@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.contingency.charge import visiting_orders
 from planner.errors import InfeasibleError
 from planner.paper.allowance import Allowance
 from planner.paper.assignment import Assignment, Judge, Orders
@@ -17,7 +18,6 @@ from planner.paper.cluster_graph import ClusterGraph
 from planner.paper.incumbent import guess_orders
 from planner.paper.programme import Answer, solve_assignment
 from planner.paper.tours import Tours, lkh_seconds
-from planner.reserve.charge import visiting_orders
 from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.types import Floats, Ints

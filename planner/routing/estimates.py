@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.geometry.shapes import lengths
+from planner.routing.free_space import Sky
 from planner.routing.pace import Pace
 from planner.routing.problem import Agent
-from planner.routing.sky import Sky
 from planner.search.kernels.state import KNOWN
 from planner.search.shortest import distances_from, nearest_wanted
 from planner.search.task import Detours, Legs, Vehicle

@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 
 from planner.routing.estimates import Estimates
-from planner.routing.follower import Follower
 from planner.routing.problem import Agent, Budget, Routes
-from planner.routing.roster import Roster
+from planner.routing.sortie_builder import Follower
+from planner.routing.sortie_slots import Roster
 from planner.search.cooling import TOUR_SHARE
 from planner.search.limit import Limit
 from planner.search.search import Search

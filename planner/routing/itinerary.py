@@ -8,14 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from planner.domain.sortie import Sortie, Waypoint
+from planner.domain.survey import Viewpoint
 from planner.geometry.shapes import lengths
 from planner.routing.cutting import CHARGE, ITEMS, Ledger, Piece, cut
+from planner.routing.free_space import Sky
 from planner.routing.pace import Pace, turn_between
 from planner.routing.problem import Agent
-from planner.routing.sky import Sky
 from planner.routing.transits import Way
-from planner.sortie import Sortie, Waypoint
-from planner.survey import Viewpoint
 from planner.types import Floats, Segment, Vec3
 
 _GUESSED_CORNERS = 2

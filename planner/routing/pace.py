@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from planner.domain.mission import Drone, Mission
+from planner.domain.survey import Viewpoint
 from planner.flight_model import FlightModel, flight_model, leg_seconds
-from planner.mission import Drone, Mission
 from planner.routing.transits import Way
-from planner.survey import Viewpoint
 from planner.types import Floats, Vec3
 
 _METRES = 5000 * np.cumprod(np.tile(np.linspace(0, 1, 48), (4, 1)), axis=0)[-1]  # finest near zero

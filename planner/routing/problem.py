@@ -2,14 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
-from planner.mission import Drone
-from planner.sortie import Sortie
+from planner.domain.mission import Drone
+from planner.domain.plan import Objective
+from planner.domain.sortie import Sortie
 from planner.types import Segment, Vec3
-
-Objective = Literal["longest", "total"]
-Method = Literal["fast", "paper"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from planner.airspace.roadmap import Roadmap
-from planner.mission import Mission
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
+from planner.domain.survey import Viewpoint
 from planner.routing.fast import solve_fast
-from planner.routing.follower import Follower, sortie_cost
+from planner.routing.free_space import Sky
 from planner.routing.problem import Budget, Problem, Routes
-from planner.routing.sky import Sky
+from planner.routing.sortie_builder import Follower, sortie_cost
 from planner.search.shortest import distances_from
 from planner.search.warm_up import warm_up
-from planner.sortie import Sortie
-from planner.survey import Viewpoint
 from planner.types import Floats, Ints, Progress, quiet
 
 

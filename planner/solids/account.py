@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
 from planner.geometry.shapes import UP, face_vectors
 from planner.geometry.triangle_tree import TriangleTree
-from planner.mission import Mission
 from planner.solids.assumed_ground import FAR, assume_ground
 from planner.solids.one_sided import behind
 from planner.solids.sheets import Sheets
 from planner.solids.sweep import DOWN, Kind, Sweep
 from planner.solids.verdicts import judge
-from planner.structure import Structure
 from planner.types import Floats
 
 SITE_LEVEL = 0.5  # metres; ground that is nowhere higher is level, and `min_altitude` alone keeps from it

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from planner.domain.mission import Safety
+from planner.domain.structure import Structure
 from planner.geometry.shapes import UP, face_vectors, lengths, linked_groups, row_labels, spread_directions
 from planner.geometry.sight import Sight
 from planner.geometry.triangle_tree import TriangleTree
-from planner.mission import Safety
 from planner.solids.sweep import DOWN, WELD
-from planner.structure import Structure
 from planner.types import Bools, Floats, Ints
 
 UPRIGHT = 0.02  # cosine: a face within about a degree of vertical is a wall, and has nothing under it

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.domain.mission import Safety
 from planner.geometry.shapes import UP, lengths, members, unit
-from planner.mission import Safety
 from planner.solids.sheets import LEAST_AREA, LEVEL, Sheets
 from planner.solids.sweep import DOWN, outline
 from planner.types import Bools, Floats, Ints

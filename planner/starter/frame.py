@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
+from planner.domain.mission import Axis, Model
 from planner.geometry.shapes import face_vectors, lengths
-from planner.mission import Axis, Model
 from planner.models.raw import RawModel
 from planner.models.size import describe
 from planner.starter.guess import GIVEN, Guess

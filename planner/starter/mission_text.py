@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from planner.domain.mission import Model, Safety, Site
+from planner.domain.structure import Structure
 from planner.errors import InputError
 from planner.geodesy import to_geodetic
 from planner.limits import MAX_BATTERIES, MAX_DRONES
-from planner.mission import Model, Safety, Site
 from planner.models.formats import read_model
 from planner.models.placement import in_metres, model_size_fault, turned
 from planner.models.raw import RawModel
@@ -20,7 +21,6 @@ from planner.models.size import describe
 from planner.starter.frame import guess_units, guess_up
 from planner.starter.guess import GIVEN, Guess
 from planner.starter.site_layout import Layout, lay_out
-from planner.structure import Structure
 from planner.types import Floats, Progress, quiet
 
 _NAMES = ("alpha", "bravo", "charlie", "delta", "echo", "foxtrot", "golf", "hotel", "india", "juliett")

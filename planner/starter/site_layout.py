@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.domain.structure import Structure
 from planner.geometry.shapes import UP, face_vectors, heights_at, lengths, touching_rectangles, unit
 from planner.geometry.triangle_tree import TriangleTree
 from planner.solids.assumed_ground import feet_of_walls, plane_through
@@ -12,7 +13,6 @@ from planner.solids.sheets import THIN, Sheets
 from planner.solids.verdicts import LAND_SHARE, floorless_roofs
 from planner.starter.frame import guess_ground
 from planner.starter.guess import Guess
-from planner.structure import Structure
 from planner.types import Bools, Floats, Vec3
 
 _PAD_SPACING = 8.0  # metres

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from planner.domain.sortie import Sortie
 from planner.routing.problem import Problem
 from planner.routing.router import Router
-from planner.sortie import Sortie
 from planner.traffic.schedule import schedule
 
 _EFFORT = 16_000  # waypoints of four drones to schedule; a count, so that a plan can be repeated exactly

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from planner.plan import ClosePass
-from planner.sortie import Sortie
+from planner.domain.plan import ClosePass
+from planner.domain.sortie import Sortie
 from planner.traffic.segments import legs_to, near_pairs, nearest_points
 from planner.types import Floats, vec3
 

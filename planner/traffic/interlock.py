@@ -9,8 +9,8 @@ refuge never hinders another drone, so the greedy test is exact, and some move i
 import copy
 from collections.abc import Mapping
 
-from planner.mission import Safety
-from planner.sortie import Sortie
+from planner.domain.mission import Safety
+from planner.domain.sortie import Sortie
 from planner.traffic.track import WANDER, Shadow, Track, horizon
 
 

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from planner.mission import Safety
-from planner.sortie import Sortie, Waypoint
+from planner.domain.mission import Safety
+from planner.domain.sortie import Sortie, Waypoint
 from planner.traffic.interlock import Interlock
 from planner.traffic.track import WANDER
 

@@ -6,8 +6,8 @@ from operator import or_
 
 import numpy as np
 
-from planner.mission import Safety
-from planner.sortie import Sortie
+from planner.domain.mission import Safety
+from planner.domain.sortie import Sortie
 from planner.traffic.segments import legs_to, near_pairs
 from planner.types import Floats, Ints
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from planner.airspace.airspace import Airspace
-from planner.mission import Mission
-from planner.structure import Structure
-from planner.survey import Coverage
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
+from planner.domain.survey import Coverage
 from planner.types import Floats, Progress
 from planner.viewpoints.coverage import measure_coverage
 from planner.viewpoints.faces import areas, inspected_triangles, region_box, trimmed

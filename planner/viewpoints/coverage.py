@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from planner.domain.survey import Coverage, Gap
 from planner.geometry.shapes import dot, lengths, members, nearby_groups
-from planner.survey import Coverage, Gap
 from planner.types import Floats, vec3
 from planner.viewpoints.lens import Lens, shown_by_any
-from planner.viewpoints.lookouts import OUTWARD, find_lookouts, first_to_stand, open_lines, within_gimbal
+from planner.viewpoints.pose_search import OUTWARD, find_lookouts, first_to_stand, open_lines, within_gimbal
 from planner.viewpoints.samples import Samples
 from planner.viewpoints.scene import Scene
 

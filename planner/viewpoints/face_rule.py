@@ -3,10 +3,10 @@
 import numpy as np
 
 from planner.airspace.airspace import Airspace
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
+from planner.domain.survey import LeftOut
 from planner.geometry.shapes import face_vectors, in_box, unit
-from planner.mission import Mission
-from planner.structure import Structure
-from planner.survey import LeftOut
 from planner.types import Floats, vec3
 from planner.viewpoints.faces import areas, halved, inspected_triangles, region_box, touching
 from planner.viewpoints.lens import Lens

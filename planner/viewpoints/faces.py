@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
 from planner.geometry.shapes import face_vectors, in_box, lengths, row_labels
-from planner.mission import Mission
-from planner.structure import Structure
 from planner.types import Floats
 
 REGION_STEPS = 8  # faces that cross the region's border are cut to this fraction of its diagonal

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from planner.geometry.shapes import row_labels
 from planner.types import Bools, Floats, Ints
 from planner.viewpoints.lens import Lens, shown, shown_by_any
-from planner.viewpoints.lookouts import find_lookouts
 from planner.viewpoints.moves import spare_room
+from planner.viewpoints.pose_search import find_lookouts
 from planner.viewpoints.samples import Samples
 from planner.viewpoints.scene import Scene
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
+from planner.domain.mission import Mission
 from planner.geometry.shapes import dot, lengths
 from planner.geometry.sight import Sight
-from planner.mission import Mission
 from planner.types import Bools, Floats
 from planner.viewpoints.poses import camera_axes
 from planner.viewpoints.samples import Samples

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
+from planner.domain.survey import LeftOut
 from planner.geometry.shapes import dot, lengths
-from planner.survey import LeftOut
 from planner.types import Bools, Floats, vec3
 from planner.viewpoints.lens import Lens
 from planner.viewpoints.poses import camera_axes, make_poses

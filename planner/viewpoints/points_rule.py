@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from planner.airspace.airspace import Airspace
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
+from planner.domain.survey import LeftOut
 from planner.geometry.shapes import in_box
 from planner.geometry.triangle_tree import TriangleTree
 from planner.inputs.points_file import read_points
-from planner.mission import Mission
-from planner.structure import Structure
-from planner.survey import LeftOut
 from planner.types import vec3
 from planner.viewpoints.faces import region_box
 from planner.viewpoints.poses import angles_of, make_poses

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
+from planner.domain.survey import Coverage, LeftOut
 from planner.errors import InputError
 from planner.limits import MAX_VIEWPOINTS
-from planner.mission import Mission
-from planner.structure import Structure
-from planner.survey import Coverage, LeftOut
 from planner.types import Floats
 
 

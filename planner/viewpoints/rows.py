@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from planner.domain.survey import LeftOut
 from planner.geometry.shapes import UP
-from planner.survey import LeftOut
 from planner.types import Bools, Floats, Ints
 from planner.viewpoints.lens import Lens, shown
 from planner.viewpoints.moves import left_out_at, stand_cameras

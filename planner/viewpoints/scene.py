@@ -6,11 +6,11 @@ from scipy.spatial import KDTree
 from planner.airspace.airspace import Airspace
 from planner.airspace.free_nodes import free_nodes
 from planner.airspace.roadmap import Roadmap
+from planner.domain.structure import Structure
 from planner.geometry.shapes import dot, spread_directions, unit
 from planner.geometry.sight import Sight
 from planner.solids.sheets import LEVEL, THIN
 from planner.solids.verdicts import EAVES
-from planner.structure import Structure
 from planner.types import Bools, Floats
 
 GRAZING = 0.26  # cosine: a surface seen more than 75 degrees from head-on is not seen

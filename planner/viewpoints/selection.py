@@ -4,10 +4,10 @@ from collections import Counter
 
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
+from planner.domain.mission import Mission
+from planner.domain.structure import Structure
+from planner.domain.survey import LeftOut, Survey, Viewpoint
 from planner.errors import InfeasibleError
-from planner.mission import Mission
-from planner.structure import Structure
-from planner.survey import LeftOut, Survey, Viewpoint
 from planner.types import Progress, quiet, vec3
 from planner.viewpoints.camera_rule import camera_views
 from planner.viewpoints.face_rule import face_views

@@ -1,32 +1,32 @@
-"""ArduCopter: its modes, its commands and how it flies a leg."""
+"""ArduCopter: its modes and its commands."""
 
 import math
 from dataclasses import replace
 
 from sitl.ardupilot.failsafes import Failsafes
+from sitl.ardupilot.flying import FlyingCopter
 from sitl.ardupilot.mission import CopterMission
 from sitl.ardupilot.modes import PILOTED, Mode
 from sitl.ardupilot.parameters import parameter_table
 from sitl.spec import Vec3, VehicleSpec
-from sitl.vehicle.autopilot import Autopilot, Behaviour, Command, Identity, result
+from sitl.vehicle.autopilot import Behaviour, Identity, result
 from sitl.vehicle.items import Item, on_earth
-from sitl.vehicle.motion import Limits, Pursuit, Track
+from sitl.vehicle.motion import Limits, Pursuit
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
 from sitl.vehicle.trail import Trail
 from sitl.vehicle.transfers import Manners
-from sitl.vehicle.vectors import add, at_height, bearing, clamp, level_distance, shortest_turn
+from sitl.vehicle.vectors import add, at_height, clamp, shortest_turn
 
 MANNERS = Manners(1.0, 8.0, deaf_until=0, legacy_requests=True, exclusive=False, objects_to_repeats=True)
-SPOOL_UP = 3.4  # seconds from the order to take off until leaving the ground
 LAND_DETECTION = 1.7  # seconds from touching down until disarming
 BRAKE_SLIDE = 1.7  # metres per m/s: BRAKE takes longer to stop than GUIDED does
 BRAKE_JERK = 5.0
-ARM_IN_AUTO, TAKE_OFF_WITHOUT_THROTTLE = 0, 1  # bits of AUTO_OPTIONS
+ARM_IN_AUTO = 0  # a bit of AUTO_OPTIONS
 LEVEL, CLIMB, DESCENT = 1, 2, 3  # the kinds of speed that DO_CHANGE_SPEED sets
 
 
-class Copter(Autopilot):
+class Copter(FlyingCopter):
     MISSION_MODE, HOLD_MODE, PILOT_MODE = Mode.AUTO, Mode.BRAKE, Mode.LOITER
     mission: CopterMission
 
@@ -43,7 +43,7 @@ class Copter(Autopilot):
         self._trail = Trail(spec.pad, 1.0)  # for SmartRTL
         self._throttle_raised = False
         self._feedback: Message | None = None
-        self.actions: dict[int, Command] = {
+        self.actions = {
             mav.MAV_CMD_CONDITION_YAW: self._turn,
             mav.MAV_CMD_DO_CHANGE_SPEED: self._change_speed,
             mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW: lambda item: self._point(item.param1, item.param2),
@@ -163,78 +163,11 @@ class Copter(Autopilot):
             return None
         return self._feedback or mav.MAVLink_camera_feedback_message(*[0] * 13)
 
-    @property
-    def destination(self) -> Vec3:
-        motion = self.airframe.motion
-        return motion.target if isinstance(motion, Track) else self.airframe.position
-
-    def take_off(self, z: float) -> Behaviour:
-        if not self.airframe.airborne:
-            unaided = self.parameters.bit("AUTO_OPTIONS", TAKE_OFF_WITHOUT_THROTTLE)
-            while not (self.armed and (self._throttle_raised or unaided)):
-                yield
-            yield from self.wait(SPOOL_UP)
-            self.airframe.steer(Track(self.airframe.state, self.limits()))
-        self.phase = mav.MAV_LANDED_STATE_TAKEOFF
-        here = self.airframe.position
-        yield from self.fly_to(at_height(here, max(z, here[2], self.airframe.ground + 1)))
-        self.phase = mav.MAV_LANDED_STATE_IN_AIR
-
-    def fly_to(self, target: Vec3, *, through: bool = False, returning: bool = False) -> Behaviour:
-        """With `through`, it ends within the waypoint radius, for the next leg to round the corner."""
-        airframe, parameters = self.airframe, self.parameters
-        while not airframe.airborne:
-            yield
-        yaw_behaviour = parameters["WP_YAW_BEHAVIOR"]
-        if yaw_behaviour and not (returning and yaw_behaviour == 2):
-            moving = level_distance(self.destination, target) > 0.5
-            heading = bearing(self.destination, target) if moving else airframe.yaw
-            airframe.turn_to(heading, parameters["ATC_SLEW_YAW"])
-        limits = self._leg_limits(returning)
-        track = airframe.motion if isinstance(airframe.motion, Track) else Track(airframe.state, limits)
-        track.extend(target, limits)
-        airframe.steer(track)
-        while not track.finished:
-            yield
-            if self._leg_limits(returning) != limits:  # a new speed applies to the leg being flown
-                limits = self._leg_limits(returning)
-                track = Track(airframe.state, limits)
-                track.extend(target, limits)
-                airframe.steer(track)
-            if (
-                through
-                and track.slowing
-                and math.dist(airframe.position, target) <= parameters["WPNAV_RADIUS"]
-            ):
-                return
-
-    def _leg_limits(self, returning: bool) -> Limits:
-        limits = self.limits()
-        return replace(limits, speed=self.parameters["RTL_SPEED"] or limits.speed) if returning else limits
-
-    def return_home(self) -> Behaviour:
-        parameters, home = self.parameters, self.home
-        here = Track(self.airframe.state, self.limits()).target
-        lowest = max(here[2] - home[2] + parameters["RTL_CLIMB_MIN"], 0.3)
-        height = max(parameters["RTL_ALT"], lowest)
-        if parameters["RTL_CONE_SLOPE"] >= 0.5:
-            height = min(height, max(level_distance(here, home) * parameters["RTL_CONE_SLOPE"], lowest))
-        yield from self.fly_to(at_height(here, home[2] + height), returning=True)
-        yield from self.fly_to(at_height(home, home[2] + height), returning=True)
-        yield from self.wait(parameters["RTL_LOIT_TIME"])
-        yield from self._finish_return()
-
     def _retrace(self) -> Behaviour:
         for point in reversed(self._trail.points[1:]):
             yield from self.fly_to(point, through=True, returning=True)
         yield from self.fly_to(at_height(self.home, self.home[2] + 2), returning=True)
         yield from self._finish_return()
-
-    def _finish_return(self) -> Behaviour:
-        if height := self.parameters["RTL_ALT_FINAL"]:
-            yield from self.fly_to(at_height(self.home, self.home[2] + height), returning=True)
-        else:
-            yield from self.descend(self.home)
 
     def _start_mission(self, command: Item) -> int:
         if command.param1 or command.param2:

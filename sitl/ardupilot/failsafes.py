@@ -1,13 +1,9 @@
 """ArduCopter's failsafes. Each acts once, when its cause begins, and the mode stays when it ends."""
 
-from typing import TYPE_CHECKING
-
 from sitl.ardupilot.modes import PILOTED, Mode
+from sitl.vehicle.autopilot import Autopilot
 from sitl.vehicle.port import mav
 from sitl.vehicle.vectors import level_distance
-
-if TYPE_CHECKING:
-    from sitl.ardupilot.copter import Copter
 
 Choices = tuple[Mode, ...]  # the first that the vehicle accepts
 RETURN: Choices = (Mode.RTL, Mode.LAND)
@@ -23,7 +19,7 @@ CONTINUE_IN_AUTO, CONTINUE_LANDING, CONTINUE_PILOTED = 1, 3, 4  # bits of FS_OPT
 
 
 class Failsafes:
-    def __init__(self, copter: "Copter") -> None:
+    def __init__(self, copter: Autopilot) -> None:
         self._copter = copter
         self._active: set[str] = set()
 

@@ -1,16 +1,12 @@
 """ArduCopter's AUTO mode: one navigation item at a time, with the items before it running alongside."""
 
-from typing import TYPE_CHECKING
-
+from sitl.ardupilot.flying import FlyingCopter
 from sitl.ardupilot.storage import stored
 from sitl.spec import Vec3
 from sitl.vehicle.autopilot import Behaviour, MissionStore
 from sitl.vehicle.items import Item
 from sitl.vehicle.port import Message, mav
 from sitl.vehicle.vectors import at_height
-
-if TYPE_CHECKING:
-    from sitl.ardupilot.copter import Copter
 
 FLOWN_THROUGH = (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LOITER_UNLIM, mav.MAV_CMD_NAV_LOITER_TIME)
 ANNOUNCED = (
@@ -23,7 +19,7 @@ _DONE = object()
 
 
 class CopterMission(MissionStore):
-    def __init__(self, copter: "Copter") -> None:
+    def __init__(self, copter: FlyingCopter) -> None:
         self._copter = copter
         self.capacity = copter.spec.max_items
         self.items = []

@@ -1,14 +1,9 @@
 """PX4's failsafes. A return or a landing follows a short hold, and the mode stays when the cause ends."""
 
-from typing import TYPE_CHECKING
-
 from sitl.px4.modes import Mode
-from sitl.vehicle.autopilot import Behaviour
+from sitl.vehicle.autopilot import Autopilot, Behaviour
 from sitl.vehicle.port import mav
 from sitl.vehicle.vectors import level_distance
-
-if TYPE_CHECKING:
-    from sitl.px4.multicopter import Multicopter
 
 ON_LINK_LOSS = {1: Mode.HOLD, 2: Mode.RETURN, 3: Mode.LAND}
 ON_CRITICAL_BATTERY = {1: Mode.RETURN, 2: Mode.LAND, 3: Mode.RETURN}
@@ -19,7 +14,7 @@ SEVERITY: dict[int, int] = {Mode.HOLD: 1, Mode.RETURN: 2, Mode.LAND: 3}
 
 
 class Failsafes:
-    def __init__(self, vehicle: "Multicopter") -> None:
+    def __init__(self, vehicle: Autopilot) -> None:
         self._vehicle = vehicle
         self._active: set[str] = set()
 

@@ -1,18 +1,15 @@
 """PX4's Mission mode: strictly one item after another, each ending once the vehicle is near enough."""
 
 import math
-from typing import TYPE_CHECKING
 
 from sitl.px4.feasibility import PLACED, objection, stored
+from sitl.px4.flying import FlyingMulticopter
 from sitl.px4.modes import Mode
 from sitl.spec import Vec3
 from sitl.vehicle.autopilot import Behaviour, MissionStore
 from sitl.vehicle.items import Item
 from sitl.vehicle.port import Message, mav
 from sitl.vehicle.vectors import level_distance
-
-if TYPE_CHECKING:
-    from sitl.px4.multicopter import Multicopter
 
 REPLAYED = (
     mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE,
@@ -24,7 +21,7 @@ CAPTURES = (mav.MAV_CMD_IMAGE_START_CAPTURE, mav.MAV_CMD_IMAGE_STOP_CAPTURE)
 
 
 class Px4Mission(MissionStore):
-    def __init__(self, vehicle: "Multicopter") -> None:
+    def __init__(self, vehicle: FlyingMulticopter) -> None:
         self._vehicle = vehicle
         self.capacity = vehicle.spec.max_items
         self.items = []

@@ -1,30 +1,25 @@
 """PX4: its modes, its commands and how it flies a leg."""
 
 import math
-from collections.abc import Generator
-from dataclasses import replace
 
 from sitl.px4.failsafes import Failsafes
+from sitl.px4.flying import FlyingMulticopter
 from sitl.px4.mission import Px4Mission
 from sitl.px4.modes import PILOTED, Mode, custom_mode
 from sitl.px4.parameters import TABLE
 from sitl.spec import Vec3, VehicleSpec
-from sitl.vehicle.autopilot import Autopilot, Behaviour, Command, Identity, quaternion, result
+from sitl.vehicle.autopilot import Behaviour, Identity, quaternion, result
 from sitl.vehicle.items import Item, on_earth
-from sitl.vehicle.motion import Course, Limits, Pursuit, braking_speed
+from sitl.vehicle.motion import Pursuit
 from sitl.vehicle.parameters import Parameters
 from sitl.vehicle.port import Message, Port, mav
 from sitl.vehicle.transfers import Manners
 from sitl.vehicle.vectors import (
     add,
     at_height,
-    bearing,
     clamp,
-    dot,
     level_distance,
-    minus,
     shortest_turn,
-    unit,
 )
 
 MANNERS = Manners(0.25, 5.0, deaf_until=3, legacy_requests=False, exclusive=True, objects_to_repeats=False)
@@ -33,13 +28,12 @@ STREAMS = {
     "GPS_RAW_INT": 1.0, "EXTENDED_SYS_STATE": 1.0, "MISSION_CURRENT": 1.0, "BATTERY_STATUS": 2.0,
     "GIMBAL_DEVICE_ATTITUDE_STATUS": 1.0, "HOME_POSITION": 2.0, "ESTIMATOR_STATUS": 2.0,
 }  # fmt: skip
-SPOOL_UP = 3.0  # seconds from the order to take off until leaving the ground
 LAND_DETECTION = 1.0  # seconds
 BRAKING_DELAY = 0.8  # seconds
 TAKE_CONTROL = -2  # of the gimbal
 
 
-class Multicopter(Autopilot):
+class Multicopter(FlyingMulticopter):
     MISSION_MODE, HOLD_MODE, PILOT_MODE = Mode.MISSION, Mode.HOLD, Mode.POSITION
     mission: Px4Mission
 
@@ -52,9 +46,9 @@ class Multicopter(Autopilot):
         self.fence.on_change = self.mission.check
         self.mode = Mode.HOLD
         self._failsafes = Failsafes(self)
-        self._speed: float | None = None  # forgotten at each change of mode
+        self._speed = None
         self._has_gimbal = False
-        self.actions: dict[int, Command] = {
+        self.actions = {
             mav.MAV_CMD_DO_CHANGE_SPEED: self._change_speed,
             mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE: self._claim_gimbal,
             mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW: self._point_if_in_control,
@@ -116,17 +110,6 @@ class Multicopter(Autopilot):
     def watch(self) -> None:
         self._failsafes.watch()
 
-    def limits(self, rising: bool = False) -> Limits:
-        parameters = self.parameters
-        return Limits(
-            min(self._speed or parameters["MPC_XY_CRUISE"], parameters["MPC_XY_VEL_MAX"]),
-            parameters["MPC_Z_V_AUTO_UP"],
-            parameters["MPC_Z_V_AUTO_DN"],
-            parameters["MPC_ACC_HOR"],
-            parameters["MPC_ACC_UP_MAX" if rising else "MPC_ACC_DOWN_MAX"],
-            parameters["MPC_JERK_AUTO"],
-        )
-
     def landing_rate(self) -> float:
         parameters, height = self.parameters, self.airframe.position[2] - self.home[2]
         if height < parameters["MPC_LAND_ALT3"]:
@@ -174,59 +157,6 @@ class Multicopter(Autopilot):
             )
         )  # fmt: skip
 
-    def take_off(self, z: float) -> Behaviour:
-        if not self.airframe.airborne:
-            yield from self.wait(SPOOL_UP)
-        self.phase = mav.MAV_LANDED_STATE_TAKEOFF
-        limits = replace(self.limits(rising=True), climb=self.parameters["MPC_TKO_SPEED"])
-        self.airframe.steer(Pursuit(at_height(self.airframe.position, z), limits))
-        while self.airframe.position[2] < z - self.parameters["NAV_MC_ALT_RAD"]:
-            yield
-        self.phase = mav.MAV_LANDED_STATE_IN_AIR
-
-    def fly_to(
-        self, target: Vec3, yaw: float = math.nan, radius: float | None = None, onward: Vec3 | None = None
-    ) -> Generator[None, None, float]:
-        """Until near enough, and turned nearly enough. Returns the time at which it was first near."""
-        airframe, parameters = self.airframe, self.parameters
-        radius = radius or parameters["NAV_ACC_RAD"]
-        previous = airframe.motion.target if isinstance(airframe.motion, Pursuit) else None
-        origin = previous or airframe.position
-        rising = target[2] > airframe.position[2]
-        corner_speed = self._corner_speed(origin, target, onward, radius) if onward else 0.0
-        pursuit = Pursuit(target, self.limits(rising), Course(origin, radius), corner_speed)
-        airframe.steer(pursuit)
-        if math.isfinite(yaw):
-            airframe.turn_to(yaw, parameters["MPC_YAWRAUTO_MAX"])
-        elif parameters["MPC_YAW_MODE"] == 0 and level_distance(airframe.position, target) > radius:
-            airframe.turn_to(bearing(airframe.position, target), parameters["MPC_YAWRAUTO_MAX"])
-        while (
-            level_distance(airframe.position, target) > radius
-            or abs(airframe.position[2] - target[2]) > parameters["NAV_MC_ALT_RAD"]
-        ):
-            yield
-            pursuit.limits = self.limits(rising)
-        arrived = self.port.now
-        pursuit.final_speed = 0.0
-        while math.isfinite(yaw) and abs(airframe.turn_left) >= parameters["MIS_YAW_ERR"]:
-            yield
-        return arrived
-
-    def _corner_speed(self, origin: Vec3, corner: Vec3, onward: Vec3, radius: float) -> float:
-        """As fast as a turn inside the acceptance radius allows, while still able to stop at the next."""
-        limits, next_leg = self.limits(), level_distance(corner, onward)
-        if next_leg < radius:
-            return 0.0
-        cosine = clamp(dot(unit(minus(origin, corner)), unit(minus(onward, corner))), -0.9999, 1)
-        sideways = abs(limits.acceleration * self.parameters["MPC_XY_TRAJ_P"])
-        turning = math.sqrt(sideways * abs(radius) * math.tan(math.acos(cosine) / 2))
-        return min(turning, braking_speed(next_leg, limits.acceleration, limits.jerk))
-
-    def land_at(self, place: Vec3) -> Behaviour:
-        if level_distance(self.airframe.position, place) > self.parameters["NAV_ACC_RAD"]:
-            yield from self.fly_to(at_height(place, self.airframe.position[2]))
-        yield from self.descend(place)
-
     def _return_directly(self) -> Behaviour:
         parameters, home, here = self.parameters, self.home, self.airframe.position
         height, distance = parameters["RTL_RETURN_ALT"], level_distance(here, home)
@@ -246,12 +176,6 @@ class Multicopter(Autopilot):
         for index, corner in enumerate(corners, start=1):
             yield from self.fly_to(corner, onward=corners[index] if index < len(corners) else None)
         yield from self.land_at(landing)
-
-    def climb_towards(self, place: Vec3) -> Behaviour:
-        """Joining a mission, PX4 first climbs straight up to the next waypoint's height."""
-        here = self.airframe.position
-        if self.airframe.airborne and place[2] - here[2] > self.parameters["NAV_MC_ALT_RAD"]:
-            yield from self.fly_to(at_height(here, place[2]))
 
     def _select(self, mode: int) -> int:
         return result(self.set_mode(mode), mav.MAV_RESULT_TEMPORARILY_REJECTED)

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mavlink_io.encoding import encode
-from mavlink_io.items import Command, Frame
+from mavlink_io.missions.encoding import encode
+from mavlink_io.missions.items import Command, Frame
 from planner.flight_model import flight_model
 from planner.geodesy import to_site
 from tests.support.missions import box_mission

@@ -3,10 +3,10 @@ import json
 import numpy as np
 import pytest
 
-from mavlink_io.encoding import encode
-from mavlink_io.fence import make_fence
-from mavlink_io.plan_file import write_plan_file
-from mavlink_io.waypoints_file import write_waypoints_file
+from mavlink_io.missions.encoding import encode
+from mavlink_io.missions.fence import make_fence
+from mavlink_io.missions.plan_file import write_plan_file
+from mavlink_io.missions.waypoints_file import write_waypoints_file
 from planner.geodesy import to_site
 from tests.support.importers import mavsdk_importer, read_waypoints, same_items
 from tests.support.missions import box_mission

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mavlink_io.encoding import encode
 from mavlink_io.errors import LinkError, RefusedError
-from mavlink_io.items import Command, Item
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.sdk import MISSION, RALLY
+from mavlink_io.missions.encoding import encode
+from mavlink_io.missions.items import Command, Item
+from mavlink_io.missions.stops import home_item
 from mavlink_io.preflight.checks import apply_fixes, run_preflight
 from mavlink_io.reports import Notice, Status
-from mavlink_io.stops import home_item
 from planner import load_mission
 from planner.inputs.mission_file import revise
 from planner.job import PlanOptions, plan_job

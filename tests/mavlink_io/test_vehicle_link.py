@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from mavlink_io.encoding import encode
 from mavlink_io.errors import CancelledError, LinkError, RefusedError
 from mavlink_io.link.sdk import MISSION
+from mavlink_io.missions.encoding import encode
 from mavlink_io.reports import Status
 from sitl.spec import Radio
 from tests.support.missions import box_mission

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from planner.domain.mission import Site
 from planner.geodesy import to_geodetic, to_site
-from planner.mission import Site
 
 
 def test_a_thousandth_of_a_degree_at_the_equator():

@@ -4,9 +4,9 @@ import pytest
 
 import planner
 from planner import InfeasibleError, plan_mission
+from planner.contingency.charge import charges_left, fresh_agent
 from planner.fingerprint import fingerprint
 from planner.inputs.mission_file import revise
-from planner.reserve.charge import charges_left, fresh_agent
 from tests.support.histories import SITES, site_job
 from tests.support.missions import box_mission
 from tests.support.sorties import closest_approach

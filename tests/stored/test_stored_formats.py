@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from gcs.output_folder import load_output, stored_job, write_report
+from gcs.output.folder import load_output, stored_job, write_report
 from gcs.record.journal import JOURNAL, read_journal
 from gcs.supervisor.supervisor import Supervisor
 from planner import load_mission

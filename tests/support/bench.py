@@ -9,8 +9,8 @@ from typing import NamedTuple
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
 from sitl.geodesy import SiteFrame
+from sitl.simulated_vehicle import Vehicle
 from sitl.spec import FleetSpec, VehicleSpec, parse_fault
-from sitl.vehicle.vehicle import Vehicle
 
 ORIGIN = (45.4781, 9.2273, 120.0)
 FRAME = SiteFrame(ORIGIN)

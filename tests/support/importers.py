@@ -8,9 +8,9 @@ from mavsdk import Configuration, Mavsdk
 from mavsdk.plugins.mission_raw import MissionRaw
 from pymavlink import mavwp
 
-from mavlink_io.items import Item
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.sdk import item_of
+from mavlink_io.missions.items import Item
 
 
 @contextmanager

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import yaml
 
+from planner.domain.mission import Mission
 from planner.inputs.mission_file import revise
-from planner.mission import Mission
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "missions"
 NAMES = ("alpha", "bravo", "charlie", "delta", "echo", "foxtrot", "golf", "hotel", "india", "juliett")

@@ -9,11 +9,11 @@ import numpy as np
 
 from gcs.record import entries as e
 from mavlink_io.reports import Status
-from planner.mission import Drone, Inspection, Mission, Model, Site
-from planner.plan import ClosePass, Plan, Recovery
-from planner.sortie import Sortie, Waypoint
-from planner.structure import Structure
-from planner.survey import Coverage, Gap, LeftOut, Survey, Viewpoint
+from planner.domain.mission import Drone, Inspection, Mission, Model, Site
+from planner.domain.plan import ClosePass, Plan, Recovery
+from planner.domain.sortie import Sortie, Waypoint
+from planner.domain.structure import Structure
+from planner.domain.survey import Coverage, Gap, LeftOut, Survey, Viewpoint
 
 NAMES = ("alpha", "bravo", "charlie", "delta", "echo", "foxtrot", "golf", "hotel", "india", "juliett")
 HOSTILE = ("</script><script>console.error(1)</script><img src=x>", "[bold]a[/]", "=1+1")

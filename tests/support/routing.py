@@ -8,10 +8,10 @@ import numpy as np
 
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
+from planner.domain.survey import Viewpoint
 from planner.models.placement import load_structure
 from planner.routing.problem import Agent
 from planner.routing.router import Router
-from planner.survey import Viewpoint
 from tests.support.missions import box_mission
 
 

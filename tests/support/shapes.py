@@ -7,7 +7,7 @@ import numpy as np
 import trimesh
 
 from planner.airspace.airspace import Airspace
-from planner.structure import Structure
+from planner.domain.structure import Structure
 from planner.viewpoints.selection import make_survey
 
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from planner.sortie import Sortie, Waypoint
+from planner.domain.sortie import Sortie, Waypoint
 
 
 def sortie_through(drone, places, *, pad, airborne=False, number=1, launch=0.0):

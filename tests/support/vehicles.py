@@ -14,11 +14,11 @@ from mavlink_io.fleet_link import FleetLink
 from mavlink_io.preflight.checks import apply_fixes, run_preflight
 from mavlink_io.reports import Exposure, Status
 from planner.airspace.airspace import Airspace
+from planner.domain.plan import Plan
+from planner.domain.sortie import Sortie, Waypoint
+from planner.domain.survey import Survey, Viewpoint
 from planner.flight_model import flight_model, leg_seconds
 from planner.models.placement import load_structure
-from planner.plan import Plan
-from planner.sortie import Sortie, Waypoint
-from planner.survey import Survey, Viewpoint
 from sitl.firmware.fleet import FIRMWARE, FirmwareFleet
 from sitl.fleet import SimulatedFleet
 from sitl.spec import FleetSpec, VehicleSpec, parse_fault

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from gcs.orders import Order
 from gcs.record.entries import Cleared, Entry, Event
-from gcs.runtime.ground_crew import GroundCrew
+from gcs.runtime.simulated_crew import GroundCrew
 from gcs.supervisor.messages import (
     AskLastExposure,
     Cancel,

@@ -16,7 +16,7 @@ from gcs.screens.flight.fleet import fleet_table
 from gcs.screens.map.scenes import FlightScene
 from gcs.screens.map.screen import MapScreen
 from gcs.screens.widgets.lines import Lines, fleet_rows
-from planner.structure import Structure
+from planner.domain.structure import Structure
 
 
 class FleetScreen(MapScreen):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gcs.record.board import Board
 from gcs.record.entries import Entry, Launched
-from planner.plan import Plan
+from planner.domain.plan import Plan
 
 BATCH = 10_000  # entries per step, so that a long seek never freezes the keys
 

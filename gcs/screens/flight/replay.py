@@ -17,8 +17,8 @@ from gcs.screens.flight.status import state_of, status_line
 from gcs.screens.widgets.browser import open_report
 from gcs.screens.widgets.help import FLIGHT_SYMBOLS, MAP
 from gcs.screens.widgets.lines import spaced, text
-from planner.plan import Plan
-from planner.structure import Structure
+from planner.domain.plan import Plan
+from planner.domain.structure import Structure
 
 SPEEDS = (0.5, 1, 2, 5, 10, 20, 50, 100)
 FRAME = 0.15

@@ -19,7 +19,7 @@ from gcs.screens.map.scenes import Scene
 from gcs.screens.map.viewport import PLAN, SIDES, Side, Viewport, fitting_dot
 from gcs.screens.widgets.lines import spaced
 from gcs.screens.widgets.painted import Painted
-from planner.structure import Structure
+from planner.domain.structure import Structure
 from planner.types import Floats, vec3
 
 ZOOM_STEP, LEAST_ZOOM, MOST_ZOOM = 1.5, 0.4, 60.0

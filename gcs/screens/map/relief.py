@@ -3,7 +3,7 @@
 import numpy as np
 
 from gcs.screens.map.viewport import Side, Viewport
-from planner.structure import Structure
+from planner.domain.structure import Structure
 from planner.types import Floats, Ints
 
 PIXELS = 900  # along the longer edge

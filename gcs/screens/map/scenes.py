@@ -11,7 +11,7 @@ from gcs.report.phrases import printable
 from gcs.screens.map.canvas import Canvas, Stroke
 from gcs.screens.map.viewport import PLAN
 from gcs.screens.themes import drone_style
-from planner.plan import Plan
+from planner.domain.plan import Plan
 from planner.types import Floats, Segment, Vec3
 
 ARROWS = "↑↗→↘↓↙←↖"

@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from gcs.screens.map.panes import Maps
 from gcs.screens.map.scenes import Scene
 from gcs.screens.widgets.frame import Page
-from planner.structure import Structure
+from planner.domain.structure import Structure
 
 
 class MapScreen(Page):

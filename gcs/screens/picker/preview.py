@@ -8,8 +8,8 @@ from gcs.record.entries import Event, Finished, Launched, Opened, Photographed
 from gcs.record.journal import read_journal
 from gcs.report.phrases import clock, count, share, subject
 from gcs.screens.picker.catalogue import Item
+from planner.domain.mission import Inspection
 from planner.inputs.mission_file import load_mission
-from planner.mission import Inspection
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from textual.widgets import Button, Input, Label, Select, Static
 from gcs.screens.widgets.dialogs import Dialog
 from gcs.screens.widgets.lines import text
 from gcs.screens.widgets.tick import Tick
+from planner.domain.mission import Drone, Mission
 from planner.errors import CoveyError, InputError
 from planner.inputs.mission_file import revise
-from planner.mission import Drone, Mission
 
 CALL_SIGNS = ("alpha", "bravo", "charlie", "delta", "echo", "foxtrot", "golf", "hotel", "india", "juliett")
 

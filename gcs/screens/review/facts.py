@@ -7,8 +7,8 @@ from textual.content import Content
 from gcs.report.phrases import charge, clock, count, metres, share
 from gcs.screens.themes import drone_style
 from gcs.screens.widgets.lines import Column, drone_name, fact, tabulate, text
-from planner.plan import Plan
-from planner.sortie import Sortie
+from planner.domain.plan import Plan
+from planner.domain.sortie import Sortie
 
 TIMELINE = 44  # cells
 COLUMNS = (

@@ -11,7 +11,7 @@ from textual.widgets import Button, Input, Label, Select, Static
 from gcs.screens.jobs import HowToFly
 from gcs.screens.widgets.dialogs import Dialog
 from gcs.screens.widgets.lines import text
-from planner.plan import Plan
+from planner.domain.plan import Plan
 from sitl.spec import Fault, FaultKind
 
 FAULTS: dict[FaultKind, str] = {

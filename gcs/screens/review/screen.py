@@ -24,7 +24,7 @@ from gcs.screens.widgets.frame import top_bar
 from gcs.screens.widgets.help import MAP
 from gcs.screens.widgets.lines import Lines, fact, fleet_rows
 from gcs.screens.widgets.working import Working
-from planner.mission import Mission
+from planner.domain.mission import Mission
 
 if TYPE_CHECKING:
     from planner.job import Job

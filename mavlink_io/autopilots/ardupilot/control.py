@@ -2,11 +2,11 @@
 
 import math
 
-from mavlink_io.items import Command, Encoded
 from mavlink_io.link.session import Session
 from mavlink_io.link.telemetry import Telemetry
+from mavlink_io.missions.items import Command, Encoded
+from mavlink_io.missions.stops import set_speed
 from mavlink_io.reports import Mode
-from mavlink_io.stops import set_speed
 
 _AUTO, _GUIDED, _RTL, _LAND, _BRAKE, _SMART_RTL, _AUTO_RTL = 3, 4, 6, 9, 17, 21, 27
 _MODES: dict[int, Mode] = {

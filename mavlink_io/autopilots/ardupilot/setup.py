@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
-from mavlink_io.autopilots.ardupilot.items import YAW_RATE
 from mavlink_io.autopilots.setup import (
     IN_TIME,
     LINK_DELAY,
@@ -17,6 +16,7 @@ from mavlink_io.autopilots.setup import (
     at_least,
     near,
 )
+from mavlink_io.missions.ardupilot_items import YAW_RATE
 from mavlink_io.station import STATION_SYSTEM
 
 _CENTI = 100

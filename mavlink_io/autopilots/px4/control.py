@@ -6,9 +6,9 @@ from math import dist, hypot, inf, nan
 from pymap3d import ned2geodetic
 
 from mavlink_io.errors import CancelledError, LinkError
-from mavlink_io.items import DEGREES_E7, Command, Encoded, Item
 from mavlink_io.link.dialect import mavlink
 from mavlink_io.link.session import Session
+from mavlink_io.missions.items import DEGREES_E7, Command, Encoded, Item
 from mavlink_io.reports import Mode
 
 _AUTO = 4  # the main mode; the others are its sub-modes

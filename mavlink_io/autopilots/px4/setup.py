@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
-from mavlink_io.autopilots.px4.items import YAW_RATE
 from mavlink_io.autopilots.setup import (
     IN_TIME,
     LINK_DELAY,
@@ -17,6 +16,7 @@ from mavlink_io.autopilots.setup import (
     at_least,
     near,
 )
+from mavlink_io.missions.px4_items import YAW_RATE
 
 _ON_SIGNAL_LOSS: dict[float, Reaction] = {0: "none", 1: "hold", 2: "return", 3: "land"}
 _ON_LOW_BATTERY: dict[float, Reaction] = {0: "none", 1: "return", 2: "land", 3: "return"}

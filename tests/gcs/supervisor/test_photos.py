@@ -2,8 +2,8 @@ from dataclasses import replace
 
 from gcs.supervisor.photos import PhotoLedger
 from mavlink_io.reports import Exposure
-from planner.sortie import Sortie, Waypoint
-from planner.survey import Viewpoint
+from planner.domain.sortie import Sortie, Waypoint
+from planner.domain.survey import Viewpoint
 from tests.support.missions import box_mission
 
 ROW = [Viewpoint((4.0 * index, 0.0, 9.0), 0.0, 0.0) for index in range(5)]

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from planner.airspace.airspace import Airspace
+from planner.contingency.charge import fresh_agent
+from planner.contingency.replan import Situation
+from planner.domain.sortie import Sortie, Waypoint
 from planner.final_check.fault import UnsafeRouteError
 from planner.final_check.routes import check_plan, check_replan
 from planner.final_check.space import Space
 from planner.final_check.timetable import check_separation
 from planner.inputs.mission_file import revise
-from planner.reserve.charge import fresh_agent
-from planner.reserve.replan import Situation
 from planner.routing.problem import Budget, Problem
-from planner.sortie import Sortie, Waypoint
 from tests.support.histories import site_job
 from tests.support.missions import box_mission
 from tests.support.shapes import block, sheet, structure_of

@@ -2,10 +2,10 @@ import pickle
 
 import pytest
 
+from planner.domain.mission import Mission
 from planner.errors import InputError
 from planner.inputs.mission_file import load_mission, revise
 from planner.limits import MAX_DRONES, MAX_MISSION_BYTES
-from planner.mission import Mission
 
 CLEAN = """\
 # Halle Süd

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from planner.domain.mission import Site
 from planner.errors import InputError
 from planner.geodesy import to_geodetic
 from planner.inputs.points_file import read_points
 from planner.limits import MAX_VIEWPOINTS
-from planner.mission import Site
 
 SITE = Site(latitude=47.3977, longitude=8.5456, altitude=488)
 CLEAN = "x,y,z,yaw,pitch\n-12.5,3,9.125,-90,-10.5\n1250.5,4,14,,\n"

@@ -3,10 +3,10 @@ from itertools import groupby
 
 import pytest
 
+from planner.contingency.charge import charges_left, fresh_agent, visiting_orders
 from planner.errors import InfeasibleError
 from planner.job import PlanOptions, plan_job
 from planner.paper.method import solve_paper
-from planner.reserve.charge import charges_left, fresh_agent, visiting_orders
 from planner.routing.problem import Budget, Problem
 from tests.support.missions import box_mission
 

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from mavlink_io.encoding import encode
+from mavlink_io.missions.encoding import encode
 from planner.routing.problem import Budget, Problem
 from tests.support.routing import agent, assert_flyable, last_landing, ring_router, served
 

@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from planner.mission import Safety
+from planner.domain.mission import Safety
 from planner.traffic.interlock import Interlock
 from planner.traffic.segments import gaps, legs_to
 from tests.support.sorties import sortie_through, tangle

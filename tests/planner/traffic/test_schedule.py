@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from planner.mission import Safety
+from planner.domain.mission import Safety
 from planner.traffic.close_passes import find_close_passes
 from planner.traffic.schedule import GridlockError, schedule
 from tests.support.sorties import closest_approach, sortie_through, tangle

@@ -8,10 +8,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PrivateAttr, model_validator
 
+from planner.domain.cameras import PRESETS, Preset
+from planner.domain.drone_names import check_distinct, check_name
+from planner.domain.source import RuleError, Source
 from planner.errors import InputError
-from planner.inputs.cameras import PRESETS, Preset
-from planner.inputs.drone_names import check_distinct, check_name
-from planner.inputs.source import RuleError, Source
 from planner.limits import MAX_BATTERIES, MAX_DRONES, MAX_REACH
 from planner.types import Vec3
 

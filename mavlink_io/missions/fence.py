@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mavlink_io.items import DEGREES_E7, Command, Frame, Item
+from mavlink_io.missions.items import DEGREES_E7, Command, Frame, Item
+from planner.domain.mission import Mission
+from planner.domain.plan import Plan
 from planner.geodesy import to_geodetic
-from planner.mission import Mission
-from planner.plan import Plan
 
 _MARGIN = 30.0  # metres, plus a share of the job's size, for detours that are planned in flight
 _MARGIN_SHARE = 0.25

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from gcs import export_plan, output_folder
+from gcs.output.folder import job_for, load_output, write_output
 from gcs.output.remaining import write_remaining
-from gcs.output_folder import job_for, load_output, write_output
 from gcs.record.entries import Launched, Opened
 from gcs.record.journal import JOURNAL, Journal, read_journal
 from planner import InputError, load_mission, load_plan, plan_mission

@@ -1,11 +1,11 @@
 """A sortie as mission items, in the dialect of its drone's autopilot."""
 
-from mavlink_io.autopilots.ardupilot import items as ardupilot
-from mavlink_io.autopilots.px4 import items as px4
-from mavlink_io.items import Encoded, Item
-from mavlink_io.stops import home_item, stops_of
-from planner.mission import Mission
-from planner.sortie import Sortie
+from mavlink_io.missions import ardupilot_items as ardupilot
+from mavlink_io.missions import px4_items as px4
+from mavlink_io.missions.items import Encoded, Item
+from mavlink_io.missions.stops import home_item, stops_of
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
 
 
 def encode(sortie: Sortie, mission: Mission) -> Encoded:

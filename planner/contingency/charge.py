@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planner.mission import Drone, Mission
-from planner.plan import Plan
+from planner.domain.mission import Drone, Mission
+from planner.domain.plan import Plan
+from planner.domain.sortie import Sortie
 from planner.routing.problem import Agent, Problem
 from planner.routing.router import Router
-from planner.sortie import Sortie
 
 
 def usable_charge(mission: Mission, drone: Drone) -> float:

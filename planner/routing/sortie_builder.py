@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from planner.mission import Mission
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
+from planner.domain.survey import Viewpoint
 from planner.routing.cutting import Piece
+from planner.routing.free_space import Sky
 from planner.routing.itinerary import Itinerary
 from planner.routing.pace import Pace
 from planner.routing.problem import Agent, Problem, Routes
-from planner.routing.sky import Sky
-from planner.sortie import Sortie
-from planner.survey import Viewpoint
 from planner.types import Floats
 
 Needs = dict[str, list[Floats]]

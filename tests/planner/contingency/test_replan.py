@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.reserve.charge import fresh_agent, visiting_orders
-from planner.reserve.replan import Situation
+from planner.contingency.charge import fresh_agent, visiting_orders
+from planner.contingency.replan import Situation
 from planner.routing.problem import Budget, Problem
 from planner.traffic.segments import as_legs, gaps, legs_to
 from tests.support.histories import site_job

@@ -1,7 +1,7 @@
 import gc
 import weakref
 
-from gcs.runtime.promptness import prompt_interpreter, tidy_up
+from gcs.runtime.gc_tuning import prompt_interpreter, tidy_up
 
 
 class Cycle:

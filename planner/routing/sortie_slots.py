@@ -9,9 +9,9 @@ from statistics import fmean
 import numpy as np
 
 from planner.routing.cutting import CHARGE, ITEMS, Piece
-from planner.routing.follower import Follower, Needs
 from planner.routing.pace import Pace
 from planner.routing.problem import Agent, Routes
+from planner.routing.sortie_builder import Follower, Needs
 from planner.search.task import Forecast, Orders, Vehicle
 from planner.types import Floats
 

@@ -1,4 +1,4 @@
-"""One vehicle's process: `python -m sitl.vehicle.process FOLDER INDEX`. The keeper starts it.
+"""One vehicle's process: `python -m sitl.vehicle_process FOLDER INDEX`. The keeper starts it.
 
 It writes rows of truth.csv to standard output, and ends when standard input does.
 """
@@ -16,9 +16,9 @@ from sitl.links import parse_link
 from sitl.manifest import read_manifest
 from sitl.radio import Channel
 from sitl.shared_state import SharedState, VehicleSlot
+from sitl.simulated_vehicle import Vehicle
 from sitl.spec import FleetSpec
 from sitl.vehicle.motion import STEP
-from sitl.vehicle.vehicle import Vehicle
 
 NAP = 0.01  # wall seconds: the shortest sleep with nothing to answer
 

@@ -3,10 +3,10 @@
 import math
 from pathlib import Path
 
-from mavlink_io.encoding import encode
-from mavlink_io.stops import home_item
-from planner.mission import Mission
-from planner.sortie import Sortie
+from mavlink_io.missions.encoding import encode
+from mavlink_io.missions.stops import home_item
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
 
 
 def write_waypoints_file(path: Path, sortie: Sortie, mission: Mission) -> None:

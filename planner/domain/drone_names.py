@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from planner.inputs.source import RuleError
+from planner.domain.source import RuleError
 
 MAX_NAME_LENGTH = 32
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?")

@@ -1,12 +1,15 @@
 """A whole planned job."""
 
 from dataclasses import dataclass
+from typing import Literal
 
-from planner.mission import Mission
-from planner.routing.problem import Method, Objective
-from planner.sortie import Sortie
-from planner.survey import Survey
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
+from planner.domain.survey import Survey
 from planner.types import Vec3
+
+Objective = Literal["longest", "total"]
+Method = Literal["fast", "paper"]
 
 
 @dataclass(frozen=True)

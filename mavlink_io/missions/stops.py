@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from mavlink_io.items import DEGREES_E7, Command, Frame, Item
+from mavlink_io.missions.items import DEGREES_E7, Command, Frame, Item
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
 from planner.flight_model import flight_model, leg_seconds
 from planner.geodesy import to_geodetic
-from planner.mission import Mission
-from planner.sortie import Sortie
 
 EXPOSURE = 0.5  # seconds of stillness after the trigger, for the camera's shutter lag
 GIMBAL_RATE = 60.0  # degrees/s; slow for a brushless gimbal, usual for a servo

@@ -12,11 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.errors import InfeasibleError
-from planner.flight_model import flight_model, leg_seconds
-from planner.mission import Drone, Mission
-from planner.plan import Plan, Recovery
-from planner.reserve.charge import (
+from planner.contingency.charge import (
     after,
     charges_left,
     fresh_agent,
@@ -25,8 +21,12 @@ from planner.reserve.charge import (
     total_charge,
     visiting_orders,
 )
-from planner.reserve.replan import HOME_UPLOAD_SECONDS
-from planner.reserve.takeover import share_out
+from planner.contingency.replan import HOME_UPLOAD_SECONDS
+from planner.contingency.takeover import share_out
+from planner.domain.mission import Drone, Mission
+from planner.domain.plan import Plan, Recovery
+from planner.errors import InfeasibleError
+from planner.flight_model import flight_model, leg_seconds
 from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from planner.reserve.charge import total_charge
+from planner.contingency.charge import total_charge
 from planner.routing.problem import Agent, Problem, Routes
 from planner.routing.router import Router
 

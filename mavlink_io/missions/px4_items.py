@@ -2,8 +2,8 @@
 
 from math import nan
 
-from mavlink_io.items import Command, Item
-from mavlink_io.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
+from mavlink_io.missions.items import Command, Item
+from mavlink_io.missions.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
 
 # PX4 also takes this radius as the width of the track. Outside it, it steers for the nearest point of
 # the line and stops braking for the waypoint, so a tight radius causes metres of overshoot.

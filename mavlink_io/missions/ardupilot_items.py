@@ -2,8 +2,8 @@
 
 import math
 
-from mavlink_io.items import Command, Item
-from mavlink_io.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
+from mavlink_io.missions.items import Command, Item
+from mavlink_io.missions.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
 
 YAW_RATE = 60.0  # degrees/s, ATC_SLEW_YAW
 _YAW_SETTLING = 1.0  # seconds by which the airframe trails its yaw target

@@ -11,19 +11,19 @@ from gcs.output.stl import read_structure, write_structure
 from gcs.output.tables import write_tables
 from gcs.record.entries import Entry
 from gcs.report.files import write_reports
-from mavlink_io.fence import make_fence
-from mavlink_io.plan_file import write_plan_file
+from mavlink_io.missions.fence import make_fence
+from mavlink_io.missions.plan_file import write_plan_file
+from mavlink_io.missions.waypoints_file import write_waypoints_file
 from mavlink_io.preflight.parameters import recommended_parameters
 from mavlink_io.preflight.ways_home import WaysHome
-from mavlink_io.waypoints_file import write_waypoints_file
+from planner.domain.mission import Mission
+from planner.domain.plan import Plan
+from planner.domain.structure import Structure
 from planner.errors import InputError
 from planner.final_check.fault import UnsafeRouteError
 from planner.fingerprint import fingerprint
 from planner.job import Job, plan_job, reopen_job
-from planner.mission import Mission
-from planner.plan import Plan
 from planner.plan_store import load_plan, save_plan
-from planner.structure import Structure
 from planner.types import Progress, quiet
 
 PLAN, STRUCTURE = "plan.json", "structure.stl"

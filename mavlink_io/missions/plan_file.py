@@ -4,12 +4,12 @@ import json
 import math
 from pathlib import Path
 
-from mavlink_io.encoding import encode
-from mavlink_io.fence import Fence
-from mavlink_io.items import Item
-from mavlink_io.stops import home_item
-from planner.mission import Mission
-from planner.sortie import Sortie
+from mavlink_io.missions.encoding import encode
+from mavlink_io.missions.fence import Fence
+from mavlink_io.missions.items import Item
+from mavlink_io.missions.stops import home_item
+from planner.domain.mission import Mission
+from planner.domain.sortie import Sortie
 
 _FIRMWARE_TYPES = {"ardupilot": 3, "px4": 12}
 _QUADROTOR = 2

@@ -3,8 +3,8 @@ import re
 import pytest
 
 from planner import InfeasibleError, plan_mission
+from planner.contingency.charge import visiting_orders
 from planner.job import PlanOptions, plan_job
-from planner.reserve.charge import visiting_orders
 from planner.routing.problem import Budget
 from tests.support.histories import site_job
 from tests.support.missions import box_mission

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from planner.reserve.charge import after, visiting_orders
-from planner.reserve.takeover import share_out
+from planner.contingency.charge import after, visiting_orders
+from planner.contingency.takeover import share_out
+from planner.domain.sortie import Sortie
 from planner.routing.problem import Agent, Budget, Problem, Routes
 from planner.routing.router import Router
-from planner.sortie import Sortie
 from planner.traffic.schedule import GridlockError, schedule
 from planner.traffic.track import WANDER
 from planner.types import Segment

@@ -1,0 +1,1 @@
+"""A sortie as mission items for each autopilot, its fence, and the files that hold them."""
