@@ -19,7 +19,7 @@ import numpy as np
 from planner.search.limit import Limit
 from planner.search.open_space import open_legs
 from planner.search.search import Search
-from planner.search.task import Vehicle
+from planner.search.task import Salesman
 from planner.search.warm_up import warm_up
 
 EXIT_SECONDS = 0.15
@@ -46,7 +46,7 @@ def tour_lengths(places: Places, routes: Sequence[Sequence[int]]) -> list[float]
 def solve(places: Places, drones: int, limit: Limit, seed: int) -> list[list[int]]:
     numbers, points = list(places)[1:], np.array(list(places.values()))
     legs = open_legs(points[1:], np.tile(points[0], (2 * drones, 1)))
-    search = Search(legs, [Vehicle()] * drones, limit, seed=seed)
+    search = Search(legs, [Salesman()] * drones, limit, seed=seed)
     search.start()
     routes = [[numbers[stop] for stop in order] for order in search.run()]
     # Every salesman must leave the depot. A trip to one node is never longer than the tour that it came from.

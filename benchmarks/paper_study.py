@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from planner.airspace.airspace import Airspace
-from planner.contingency.charge import fresh_agent
+from planner.contingency.charge import fully_charged
 from planner.domain.mission import Mission
 from planner.domain.plan import Objective
 from planner.inputs.mission_file import load_mission, revise
@@ -85,23 +85,30 @@ def cpu_allowance(seconds: float) -> Allowance:
 def study(router: Router, clusters: int, drones: int, limit: float, seed: int) -> Iterator[Run]:
     mission, viewpoints = router.mission, range(len(router.viewpoints))
     positions = router.roadmap.positions[: len(viewpoints)]
-    agents = [fresh_agent(mission, drone) for drone in mission.fleet[:drones]]
+    available_drones = [fully_charged(mission, drone) for drone in mission.fleet[:drones]]
     groups = group_viewpoints(router, viewpoints, cluster(positions, clusters, seed).tolist())
-    graph, tours = ClusterGraph(router, agents, groups), Tours(seed)
+    graph, tours = ClusterGraph(router, available_drones, groups), Tours(seed)
     first_paths = graph.first_paths(tours, seed, Allowance())
     lengths, paths = (
         graph.lengths(first_paths),
         [g[path] for g, path in zip(groups, first_paths, strict=True)],
     )
-    problem = Problem(tuple(replace(agent, charge=math.inf) for agent in agents), tuple(viewpoints))
+    problem = Problem(
+        tuple(replace(available, charge=math.inf) for available in available_drones), tuple(viewpoints)
+    )
 
     def flown(orders: Sequence[Sequence[int]]) -> list[float]:
-        routes = router.follow(problem, dict(zip((a.drone.name for a in agents), orders, strict=True)))
+        routes = router.follow(
+            problem, dict(zip((a.drone.name for a in available_drones), orders, strict=True))
+        )
         assert not routes.unserved and not routes.blocked
-        return [sum(s.length for s in routes.sorties if s.drone == agent.drone.name) for agent in agents]
+        return [
+            sum(s.length for s in routes.sorties if s.drone == available.drone.name)
+            for available in available_drones
+        ]
 
     for objective in OBJECTIVES:
-        assignment = Assignment(lengths, capacities(agents, lengths), objective, every_drone=True)
+        assignment = Assignment(lengths, capacities(available_drones, lengths), objective, every_drone=True)
         started = time.process_time()
         allowance = cpu_allowance(limit)
         answer, nodes = assign(assignment, seed, allowance)
@@ -109,8 +116,8 @@ def study(router: Router, clusters: int, drones: int, limit: float, seed: int) -
         orders = [graph.final_order(slot, own, tours, Allowance()) for slot, own in enumerate(nodes)]
         tour_seconds = time.process_time() - assigned
         once = [
-            chained([paths[node - 1] for node in own], positions, np.array(agent.drone.pad))
-            for agent, own in zip(agents, nodes, strict=True)
+            chained([paths[node - 1] for node in own], positions, np.array(available.drone.pad))
+            for available, own in zip(available_drones, nodes, strict=True)
         ]
         routes = flown(orders)
         yield Run(

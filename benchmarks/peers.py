@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from planner.airspace.airspace import Airspace
-from planner.contingency.charge import fresh_agent, visiting_orders
+from planner.contingency.charge import fully_charged, visiting_orders
 from planner.inputs.mission_file import load_mission
 from planner.models.placement import load_structure
 from planner.paper.method import solve_paper
@@ -48,7 +48,7 @@ class Contest:
 
     @property
     def drones(self) -> int:
-        return len(self.problem.agents)
+        return len(self.problem.available_drones)
 
     @cached_property
     def table(self) -> Ints:
@@ -76,8 +76,11 @@ class Contest:
 
     def measure(self, orders: list[list[int]]) -> float:
         """The longest route, even if no battery would last it."""
-        names = [agent.drone.name for agent in self.problem.agents]
-        tireless = replace(self.problem, agents=tuple(replace(a, charge=1e9) for a in self.problem.agents))
+        names = [available.drone.name for available in self.problem.available_drones]
+        tireless = replace(
+            self.problem,
+            available_drones=tuple(replace(a, charge=1e9) for a in self.problem.available_drones),
+        )
         return longest(self.router.follow(tireless, dict(zip(names, orders, strict=True))))
 
 
@@ -96,7 +99,9 @@ def paper(contest: Contest) -> Answer:
         contest.cold_router(), contest.problem, Budget(contest.seconds), clusters, robust=True
     )
     orders = visiting_orders(routes.sorties)
-    return [orders.get(agent.drone.name, []) for agent in contest.problem.agents], time.perf_counter() - start
+    return [
+        orders.get(available.drone.name, []) for available in contest.problem.available_drones
+    ], time.perf_counter() - start
 
 
 def lkh_split(contest: Contest) -> Answer:
@@ -135,7 +140,7 @@ def or_tools(contest: Contest) -> Answer:
     model = pywrapcp.RoutingModel(manager)
     transit = model.RegisterTransitMatrix(table.tolist())
     model.SetArcCostEvaluatorOfAllVehicles(transit)
-    model.AddDimension(transit, 0, int(100 * contest.problem.agents[0].charge), True, "length")
+    model.AddDimension(transit, 0, int(100 * contest.problem.available_drones[0].charge), True, "length")
     model.GetDimensionOrDie("length").SetGlobalSpanCostCoefficient(SPAN_COST)
     options = pywrapcp.DefaultRoutingSearchParameters()
     options.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
@@ -211,8 +216,8 @@ def main() -> None:
     survey, roadmap = make_survey(mission, structure, Airspace(mission, structure))
     router = Router(mission, survey.viewpoints, roadmap)
     router.warm_up(print)
-    agents = tuple(fresh_agent(mission, drone) for drone in mission.fleet)
-    contest = Contest(router, Problem(agents, tuple(range(len(survey.viewpoints)))), args.seconds)
+    available_drones = tuple(fully_charged(mission, drone) for drone in mission.fleet)
+    contest = Contest(router, Problem(available_drones, tuple(range(len(survey.viewpoints)))), args.seconds)
 
     print("fast:", ", ".join(f"{metres:,.0f} m in {seconds:.2f} s" for metres, seconds in contest.fast))
     print(

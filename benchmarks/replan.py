@@ -1,9 +1,9 @@
 """How long a re-plan takes after the loss of a drone, and how near it comes to a long solve.
 
-    python benchmarks/replan.py MISSION.yaml [--losses 50] [--compared 5] [--sky reserved|free]
+    python benchmarks/replan.py MISSION.yaml [--losses 50] [--compared 5] [--route kept-out|free]
 
 Each loss is a random drone at a random moment of the plan. The others stop where they are. With the sky
-`reserved`, the rest of the lost drone's route is kept clear; with it `free`, its photos are taken over.
+`keep_out`, the rest of the lost drone's route is kept clear; with it `free`, its photos are taken over.
 The time runs until the new routes are scheduled and checked.
 """
 
@@ -16,12 +16,12 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.contingency.charge import after, fresh_agent, visiting_orders
+from planner.contingency.charge import after, fully_charged, visiting_orders
 from planner.contingency.replan import Situation
 from planner.domain.sortie import Sortie, Waypoint
 from planner.inputs.mission_file import load_mission
 from planner.job import Job, plan_job
-from planner.routing.problem import Agent, Budget, Problem
+from planner.routing.problem import AvailableDrone, Budget, Problem
 from planner.types import vec3
 
 LONG_SOLVE = Budget(seconds=30)
@@ -33,7 +33,7 @@ def position_at(sortie: Sortie, moment: float) -> Waypoint:
     return Waypoint(vec3(np.array([np.interp(moment, times, axis) for axis in track.T])), moment, moment)
 
 
-def agent_at(job: Job, name: str, moment: float) -> Agent:
+def agent_at(job: Job, name: str, moment: float) -> AvailableDrone:
     mission = job.plan.mission
     flown, start = [], None
     for sortie in job.plan.sorties_of(name):
@@ -45,7 +45,7 @@ def agent_at(job: Job, name: str, moment: float) -> Agent:
             start = here.position
         elif sortie.waypoints[-2].arrive <= moment:
             flown.append(sortie)
-    return replace(after(job.router, fresh_agent(mission, mission.drone(name)), flown), start=start)
+    return replace(after(job.router, fully_charged(mission, mission.drone(name)), flown), start=start)
 
 
 def random_loss(job: Job, dice: random.Random, reserve: bool) -> Problem:
@@ -60,7 +60,7 @@ def random_loss(job: Job, dice: random.Random, reserve: bool) -> Problem:
     return Problem(
         tuple(agent_at(job, name, moment) for name in survivors),
         tuple(todo),
-        reserved=tuple(pairwise(ahead)) if reserve else (),
+        keep_out=tuple(pairwise(ahead)) if reserve else (),
         seed_orders={name: [*own.get(name, ()), *takeover.get(name, ())] for name in survivors},
     )
 
@@ -70,24 +70,27 @@ def main() -> None:
     parser.add_argument("mission", type=Path)
     parser.add_argument("--losses", type=int, default=50)
     parser.add_argument("--compared", type=int, default=5, help="losses that also get the 30 s solve")
-    parser.add_argument("--sky", nargs="+", choices=("reserved", "free"), default=("reserved", "free"))
+    parser.add_argument("--route", nargs="+", choices=("kept-out", "free"), default=("kept-out", "free"))
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     job = plan_job(load_mission(args.mission))
 
-    for sky in args.sky:
+    for free_space in args.free_space:
         dice = random.Random(args.seed)
-        problems = [random_loss(job, dice, sky == "reserved") for _ in range(args.losses)]
+        problems = [random_loss(job, dice, free_space == "kept-out") for _ in range(args.losses)]
         seconds, answers = [], []
         for problem in problems:
             start = time.perf_counter()
             answers.append(job.replan(Situation(problem)).routes)
             seconds.append(time.perf_counter() - start)
         middle, most, worst = np.percentile(seconds, (50, 95, 100))
-        print(f"{sky}: median {middle:.2f} s, 95th percentile {most:.2f} s, worst {worst:.2f} s", flush=True)
+        print(
+            f"{free_space}: median {middle:.2f} s, 95th percentile {most:.2f} s, worst {worst:.2f} s",
+            flush=True,
+        )
         for problem, quick in zip(problems[: args.compared], answers, strict=False):
             slow = job.replan(Situation(problem), LONG_SOLVE).routes
-            (left, ours, _), (left_slow, best, _) = map(job.router.follower(problem).badness, (quick, slow))
+            (left, ours, _), (left_slow, best, _) = map(job.router.builder(problem).badness, (quick, slow))
             gap = 100 * (ours / best - 1) if best else 0.0
             print(
                 f"  {len(problem.todo)} to do, {left} left for later ({left_slow} by the long solve): "

@@ -54,9 +54,9 @@ def nearest_first(points: Floats) -> Ints:
 
 def replan(roadmap: Roadmap, points: Floats) -> None:
     route = points[nearest_first(points)]
-    reserved = np.stack([route[:-1], route[1:]], axis=1)[: min(RESERVED_LEGS, len(route) // 3)]
+    keep_out = np.stack([route[:-1], route[1:]], axis=1)[: min(RESERVED_LEGS, len(route) // 3)]
     radius = roadmap.airspace.safety.separation
-    view = timed(f"reserve {len(reserved)} legs", lambda: roadmap.without(reserved, radius))
+    view = timed(f"reserve {len(keep_out)} legs", lambda: roadmap.without(keep_out, radius))
     rest = points[view.reachable][nearest_first(points[view.reachable])]
     paths = timed(f"paths for {len(rest) - 1:,} legs round them", lambda: view.paths(rest[:-1], rest[1:]))
     print(sum(path is not None and len(path) > 2 for path in paths), "of them are detours")

@@ -16,8 +16,8 @@ from gcs.output.remaining import write_remaining
 from gcs.record.entries import Cleared, Entry, Opened
 from gcs.record.journal import JOURNAL, Journal, read_journal
 from gcs.runtime.control_loop import ControlLoop, Inbox
-from gcs.runtime.gc_tuning import prompt_interpreter
-from gcs.runtime.simulated_crew import GroundCrew
+from gcs.runtime.gc_tuning import tuned_collector
+from gcs.runtime.simulated_crew import SimulatedCrew
 from gcs.runtime.simulation import fleet_spec, flies_below_a_pad, ground_under, running
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.errors import LinkError
@@ -60,7 +60,7 @@ class Flight:
         self._stack = ExitStack()
         self._supervisor: Supervisor | None = None
         self._loop: ControlLoop | None = None
-        self._crew: GroundCrew | None = None
+        self._crew: SimulatedCrew | None = None
         self._preflight: Preflight | None = None
         self._while_solving: Callable[[], AbstractContextManager[None]] = nullcontext
 
@@ -83,7 +83,7 @@ class Flight:
         options, mission = self.options, self.plan.mission
         offset = max(0.0, _journal_time(earlier) - clock()) if earlier else 0.0
         self.now = lambda: clock() + offset
-        self._stack.enter_context(prompt_interpreter())
+        self._stack.enter_context(tuned_collector())
         journal = Journal(self.folder)
         self._stack.callback(journal.close)
         opened = Opened(self.now(), time.time(), options.simulated)
@@ -220,7 +220,7 @@ class Flight:
             fleet = self._stack.enter_context(running(left_running or SimulatedFleet(spec)))
             self.options = replace(options, speedup=fleet.spec.speedup)
             self._while_solving = fleet.calmed
-        self._crew = GroundCrew(fleet, mission.planning.swap_time, self.order)
+        self._crew = SimulatedCrew(fleet, mission.planning.swap_time, self.order)
         return fleet.endpoints, fleet.clock
 
     def _wait_for_heartbeats(self, progress: Progress) -> None:

@@ -75,7 +75,7 @@ class VehicleLink:
                 return  # an earlier launch worked, though its confirmation was lost
             status = self._telemetry.status
             away = math.dist(status.position[:2], self._drone.pad[:2]) if status else math.inf
-            if away > self._mission.safety.clearance:
+            if away > self._mission.safety.pad_radius:
                 raise RefusedError(f"{self._drone.name} is not on its pad")
             self.control.launch(session)
 

@@ -8,7 +8,7 @@ from planner.contingency.charge import charges_left, hold_back, in_words, visiti
 from planner.contingency.replan import Solver
 from planner.domain.sortie import Sortie
 from planner.errors import InfeasibleError
-from planner.routing.problem import Agent, Budget, Problem, Routes
+from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.traffic.arrangement import arrange
 from planner.traffic.schedule import SortieKey, schedule
@@ -19,30 +19,32 @@ _PLENTY = 100  # batteries, to learn how many the job needs
 
 def first_routes(router: Router, problem: Problem, solve: Solver, budget: Budget) -> Routes:
     """Raises `InfeasibleError`, with what would make it possible, unless every viewpoint fits."""
-    mission, agents, objective = router.mission, problem.agents, problem.objective
+    mission, available_drones, objective = router.mission, problem.available_drones, problem.objective
     routes = solve(problem, budget)
     if routes.unserved or routes.blocked:
         raise InfeasibleError(_what_is_lacking(router, problem, routes))
     if mission.planning.cost == "time" and objective == "longest":
         routes = replace(routes, sorties=arrange(router, problem, routes.sorties))
     timed = schedule(routes.sorties, mission.safety)
-    overdrawn = max(-min(charges_left(router, agent, timed)) for agent in agents)
+    overdrawn = max(-min(charges_left(router, available, timed)) for available in available_drones)
     if overdrawn > 1e-6:
-        room = [min(overdrawn, _WAITING_SHARE * agent.spare_charge) for agent in agents]
+        room = [min(overdrawn, _WAITING_SHARE * available.spare_charge) for available in available_drones]
         recut = router.follow(hold_back(problem, room), visiting_orders(routes.sorties))
         sorties = routes.sorties if recut.unserved else recut.sorties
-        timed = schedule(sorties, mission.safety, patience=_patience(router, agents, sorties))
+        timed = schedule(sorties, mission.safety, patience=_patience(router, available_drones, sorties))
     return replace(routes, sorties=timed)
 
 
-def _patience(router: Router, agents: Sequence[Agent], sorties: Sequence[Sortie]) -> dict[SortieKey, float]:
+def _patience(
+    router: Router, available_drones: Sequence[AvailableDrone], sorties: Sequence[Sortie]
+) -> dict[SortieKey, float]:
     """The seconds that each sortie can wait in the air: what its battery has left, shared evenly."""
     patience = {}
-    for agent in agents:
-        own = [sortie for sortie in sorties if sortie.drone == agent.drone.name]
+    for available in available_drones:
+        own = [sortie for sortie in sorties if sortie.drone == available.drone.name]
         batteries = list(accumulate(int(sortie.fresh_battery) for sortie in own))
-        left = charges_left(router, agent, own)
-        per_second = 1.0 if router.mission.planning.cost == "time" else agent.drone.speed
+        left = charges_left(router, available, own)
+        per_second = 1.0 if router.mission.planning.cost == "time" else available.drone.speed
         for sortie, battery in zip(own, batteries, strict=True):
             patience[sortie.drone, sortie.number] = left[battery] / batteries.count(battery) / per_second
     return patience
@@ -52,12 +54,16 @@ def _what_is_lacking(router: Router, problem: Problem, routes: Routes) -> str:
     left = len(routes.unserved) + len(routes.blocked)
     short = f"The batteries do not last: {left} of {len(problem.todo)} photos are left over."
     for extra in (*range(1, 5), *range(5, _PLENTY, 5), _PLENTY):
-        agents = tuple(replace(a, spare_batteries=a.spare_batteries + extra) for a in problem.agents)
-        richer = replace(problem, agents=agents, seed_orders=visiting_orders(routes.sorties))
+        available_drones = tuple(
+            replace(a, spare_batteries=a.spare_batteries + extra) for a in problem.available_drones
+        )
+        richer = replace(
+            problem, available_drones=available_drones, seed_orders=visiting_orders(routes.sorties)
+        )
         before, routes = left, router.solve(richer, Budget(iterations=500))
         left = len(routes.unserved) + len(routes.blocked)
         if not left:
-            needs = {a.drone: len(charges_left(router, a, routes.sorties)) for a in agents}
+            needs = {a.drone: len(charges_left(router, a, routes.sorties)) for a in available_drones}
             more = sum(max(0, need - drone.batteries) for drone, need in needs.items())
             counts = ", ".join(f"{drone.name} {max(need, drone.batteries)}" for drone, need in needs.items())
             return (
@@ -66,7 +72,7 @@ def _what_is_lacking(router: Router, problem: Problem, routes: Routes) -> str:
             )
         if left >= before:
             break
-    longest = in_words(router.mission, max(agent.spare_charge for agent in problem.agents))
+    longest = in_words(router.mission, max(available.spare_charge for available in problem.available_drones))
     return (
         f"{short} More batteries would not help: {left} cannot be reached and left again on one battery "
         f"({longest} after the reserve) or in one upload. Use longer-lasting batteries, move the pads "

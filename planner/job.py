@@ -1,4 +1,4 @@
-"""The planner from end to end: mission, structure, viewpoints, routes, schedule, reserve."""
+"""The planner from end to end: mission, structure, viewpoints, routes, timetable, recoveries."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -8,8 +8,8 @@ import numpy as np
 
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
-from planner.contingency.charge import fresh_agent, hold_back
-from planner.contingency.proof import interruption_debts, prove_reserve
+from planner.contingency.charge import fully_charged, hold_back
+from planner.contingency.proof import interruption_debts, prove_recoveries
 from planner.contingency.replan import Replan, Situation, Solver, replan
 from planner.domain.mission import Mission
 from planner.domain.plan import Method, Objective, Plan
@@ -71,8 +71,8 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     clusters = _clusters(mission, survey, options)
     solve = _solver(router, options.method, clusters, mission.robust, progress)
     solve_and_time = partial(first_routes, router, solve=solve, budget=options.budget)
-    agents = tuple(fresh_agent(mission, drone) for drone in mission.fleet)
-    problem = Problem(agents, tuple(range(len(survey.viewpoints))), options.objective)
+    available_drones = tuple(fully_charged(mission, drone) for drone in mission.fleet)
+    problem = Problem(available_drones, tuple(range(len(survey.viewpoints))), options.objective)
     routes = solve_and_time(problem)
     plan = Plan(
         mission,
@@ -85,9 +85,9 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
         fingerprint=inputs,
     )
     if mission.robust:
-        progress("Proving the reserve")
+        progress("Proving a recovery from each loss")
         plan = _with_room_for_interruptions(plan, router, problem, solve_and_time)
-        plan = replace(plan, recoveries=prove_reserve(plan, router))
+        plan = replace(plan, recoveries=prove_recoveries(plan, router))
     close_passes = find_close_passes(plan.sorties, mission.safety.separation)
     plan = replace(
         plan, close_passes=close_passes, notes=structure.notes + airspace.solids.notes + plan.notes

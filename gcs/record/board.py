@@ -35,7 +35,7 @@ class DroneState:
     status: Status | None = None  # None until it is first heard
     outlook: e.Outlook | None = None
     failsafe: Failsafe | None = None
-    reserved: e.Reserved | None = None
+    keep_out: e.KeepOut | None = None
     trails: list[list[Vec3]] = field(default_factory=list)  # one per stretch without a silence
     flown: list[Flown] = field(default_factory=list)
     photos: int = 0
@@ -167,8 +167,8 @@ class Board:
                 drone.phases.append((entry.time, entry.phase))
                 if entry.phase == "lost":
                     self.takeover = None  # it answered an earlier loss
-            case e.Reserved():
-                drone.reserved = entry if entry.segments else None
+            case e.KeepOut():
+                drone.keep_out = entry if entry.segments else None
             case e.Photographed():
                 self.exposures.append(entry)
                 if not self.taken[entry.viewpoint]:

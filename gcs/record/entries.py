@@ -78,7 +78,7 @@ class Photographed:
 
 
 @dataclass(frozen=True, slots=True)
-class Reserved:
+class KeepOut:
     """Where a drone out of Covey's control may be. No segments: the space is free again."""
 
     time: float
@@ -119,6 +119,6 @@ class Finished:
 
 
 Entry = (
-    Opened | Cleared | Status | Routed | Launched | Swapped | Became | Photographed | Reserved | Forecast
+    Opened | Cleared | Status | Routed | Launched | Swapped | Became | Photographed | KeepOut | Forecast
     | Event | Finished
 )  # fmt: skip

@@ -9,12 +9,13 @@ from typing import Any, get_args
 
 from pydantic import TypeAdapter
 
-from gcs.record.entries import Entry
+from gcs.record.entries import Entry, KeepOut
 from planner.errors import InputError
 
 JOURNAL = "journal.jsonl"
 FORMAT, VERSION = "covey-journal", 1
-_KINDS: dict[str, TypeAdapter[Any]] = {kind.__name__: TypeAdapter(kind) for kind in get_args(Entry)}
+_NAMES = {kind: kind.__name__ for kind in get_args(Entry)} | {KeepOut: "Reserved"}  # as the file spells them
+_KINDS: dict[str, TypeAdapter[Any]] = {name: TypeAdapter(kind) for kind, name in _NAMES.items()}
 _SYNC_SECONDS = 0.5
 
 
@@ -54,7 +55,7 @@ class Journal:
 
 
 def _line(entry: Entry) -> bytes:
-    kind = type(entry).__name__
+    kind = _NAMES[type(entry)]
     return b'{"kind":"%s",%s\n' % (kind.encode(), _KINDS[kind].dump_json(entry)[1:])
 
 

@@ -57,7 +57,7 @@ def margins(plan: Plan) -> Html:
     title = "Margin after a loss"
     if not plan.recoveries:
         reason = "there is only one drone" if len(plan.mission.fleet) == 1 else "planning.robust is off"
-        return section(title, tag("p", f"This plan keeps no reserve for a lost drone: {reason}."))
+        return section(title, tag("p", f"This plan has no recovery from the loss of a drone: {reason}."))
     rows = [
         (
             label(plan, recovery.lost),

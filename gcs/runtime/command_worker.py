@@ -9,7 +9,7 @@ from mavlink_io.errors import LinkError
 from mavlink_io.vehicle_link import VehicleLink
 
 
-class Courier:
+class CommandWorker:
     def __init__(self, vehicle: VehicleLink, answer: Callable[[Completed], None]) -> None:
         self.vehicle, self._answer = vehicle, answer
         self._pending: queue.SimpleQueue[Instruction | None] = queue.SimpleQueue()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from gcs.orders import Order
 from gcs.record.entries import Entry, Event
 from gcs.record.journal import Journal
-from gcs.runtime.command_worker import Courier
+from gcs.runtime.command_worker import CommandWorker
 from gcs.supervisor.fleet import Output
 from gcs.supervisor.messages import (
     AskLastExposure,
@@ -46,7 +46,7 @@ class ControlLoop:
         self._replan, self._supervisor, self._inbox, self._journal = replan, supervisor, inbox, journal
         self._clock, self._publish = clock, publish
         self._period = max(_SHORTEST_TICK, _TICK_SECONDS / speedup)
-        self._couriers = {name: Courier(vehicle, inbox.put) for name, vehicle in vehicles.items()}
+        self._workers = {name: CommandWorker(vehicle, inbox.put) for name, vehicle in vehicles.items()}
         self._stop = threading.Event()
         self._journal_failed = False
         self.failure: Exception | None = None
@@ -56,8 +56,8 @@ class ControlLoop:
     def close(self) -> None:
         self._stop.set()
         self._thread.join()
-        for courier in self._couriers.values():
-            courier.close()
+        for worker in self._workers.values():
+            worker.close()
 
     def _run(self) -> None:
         try:
@@ -68,8 +68,8 @@ class ControlLoop:
                 self._stop.wait(self._period)
         except Exception as error:
             # With nobody supervising, a held drone must not be kept from its failsafe.
-            for courier in self._couriers.values():
-                courier.vehicle.set_heartbeats(False)
+            for worker in self._workers.values():
+                worker.vehicle.set_heartbeats(False)
             try:
                 text = f"Covey failed ({error!r}). Restart with --resume."
                 self._record([Event(self._clock(), "alarm", text)])
@@ -109,16 +109,16 @@ class ControlLoop:
         if isinstance(command, Solve):
             threading.Thread(target=self._solve, args=(command,), daemon=True).start()
             return
-        courier = self._couriers[command.drone]
+        worker = self._workers[command.drone]
         match command:
             case Cancel():
-                courier.cancel()
+                worker.cancel()
             case SetHeartbeats():
-                courier.vehicle.set_heartbeats(command.on)
+                worker.vehicle.set_heartbeats(command.on)
             case AskLastExposure():
-                courier.vehicle.request_last_exposure()
+                worker.vehicle.request_last_exposure()
             case _:
-                courier.send(command)
+                worker.send(command)
 
     def _solve(self, request: Solve) -> None:
         answer: Replan | str

@@ -19,7 +19,7 @@ def tidy_up() -> None:
 
 
 @contextmanager
-def prompt_interpreter() -> Iterator[None]:
+def tuned_collector() -> Iterator[None]:
     """Garbage is collected only among new objects: a full collection stops every thread for 200 ms."""
     usual, stop = sys.getswitchinterval(), threading.Event()
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from gcs.orders import Order
-from gcs.record.entries import Became, Entry, Reserved
+from gcs.record.entries import Became, Entry, KeepOut
 from mavlink_io.reports import Mode, Status
 
 
@@ -15,7 +15,7 @@ class Field(Protocol):
     def is_down(self, name: str) -> bool: ...
 
 
-class GroundCrew:
+class SimulatedCrew:
     """Swaps batteries, clears pads, takes a drone back from its pilot, and looks for one that is due."""
 
     def __init__(self, field: Field, swap_time: float, order: Callable[[Order], None]) -> None:
@@ -42,7 +42,7 @@ class GroundCrew:
                 self._swaps_due.setdefault(entry.drone, entry.time + self._swap_time)
             case Became(phase="ready"):
                 self._order(Order("launch", entry.drone))
-            case Reserved():
+            case KeepOut():
                 self._due_back[entry.drone] = entry.expected or math.inf
             case Status():
                 before, self._modes[entry.drone] = self._modes.get(entry.drone), entry.mode

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from gcs.record.entries import Phase, Reserved
+from gcs.record.entries import KeepOut, Phase
 from gcs.supervisor.gauge import Gauge
 from gcs.supervisor.messages import Instruction
 from mavlink_io.failsafe import Failsafe
@@ -31,7 +31,7 @@ class Aircraft:
     failsafe: Failsafe = field(default_factory=Failsafe)
     custody: Custody = "ours"
     phase: Phase | None = None  # as last journalled
-    reserved: Reserved | None = None
+    keep_out: KeepOut | None = None
     overdue: bool = False  # the operator was asked to look for it
 
     status: Status | None = None

@@ -2,7 +2,7 @@
 
 import math
 
-from gcs.record.entries import Reserved
+from gcs.record.entries import KeepOut
 from gcs.report.phrases import clock
 from gcs.supervisor.aircraft import Aircraft, Custody
 from gcs.supervisor.fleet import Fleet
@@ -28,30 +28,30 @@ def give_up(fleet: Fleet, craft: Aircraft, custody: Custody, why: str) -> None:
     if custody in ("pilot", "failsafe"):
         craft.retired = True
     if craft.aloft:
-        update_reservation(fleet, craft)
+        update_keep_out(fleet, craft)
     if was_ours:
         fleet.interlock.leave(craft.name)
         fleet.want_replan(halt=craft.aloft)
 
 
-def update_reservation(fleet: Fleet, craft: Aircraft) -> None:
+def update_keep_out(fleet: Fleet, craft: Aircraft) -> None:
     safety = fleet.mission.safety
     unwatched = max(0.0, fleet.now - craft.heard_at - safety.link_timeout)
-    craft.reserved, craft.overdue = reserve(craft, safety, fleet.now, unwatched), False
-    fleet.outbox.append(craft.reserved)
-    if craft.reserved.expected is not None:
-        due = clock(craft.reserved.expected - fleet.now)
+    craft.keep_out, craft.overdue = reserve(craft, safety, fleet.now, unwatched), False
+    fleet.outbox.append(craft.keep_out)
+    if craft.keep_out.expected is not None:
+        due = clock(craft.keep_out.expected - fleet.now)
         text = f"{craft.name} may still be flying, so its airspace is kept clear. It should be down in {due}."
         fleet.say("warning", text, craft)
     check_crossings(fleet)
 
 
 def check_crossings(fleet: Fleet) -> None:
-    """Re-plan if a drone, or a route that is going to be flown, is in reserved space."""
-    reserved, radius = as_legs(fleet.reserved), fleet.mission.safety.separation - 0.01
+    """Re-plan if a drone, or a route that is going to be flown, is in keep-out space."""
+    keep_out, radius = as_legs(fleet.keep_out), fleet.mission.safety.separation - 0.01
 
     def crosses(path: list[Vec3]) -> bool:
-        return len(near_pairs(legs_to(path), reserved, radius)[0]) > 0
+        return len(near_pairs(legs_to(path), keep_out, radius)[0]) > 0
 
     for craft in fleet:
         if craft.flown_by_us:
@@ -64,9 +64,9 @@ def check_crossings(fleet: Fleet) -> None:
 
 
 def release(fleet: Fleet, craft: Aircraft) -> None:
-    if craft.reserved is not None:
-        craft.reserved = None
-        fleet.outbox.append(Reserved(fleet.now, craft.name, (), None))
+    if craft.keep_out is not None:
+        craft.keep_out = None
+        fleet.outbox.append(KeepOut(fleet.now, craft.name, (), None))
 
 
 def regain(fleet: Fleet, craft: Aircraft) -> None:
@@ -106,17 +106,17 @@ def on_tick(fleet: Fleet, craft: Aircraft) -> None:
         give_up(fleet, craft, "deaf", f"{craft.name} is heard, but does not answer commands.")
         craft.obeyed = False
         fleet.note_mishap(craft)
-    elif craft.reserved is not None and craft.custody == "silent":
-        _wait_for_silent(fleet, craft, craft.reserved)
+    elif craft.keep_out is not None and craft.custody == "silent":
+        _wait_for_silent(fleet, craft, craft.keep_out)
     elif _worth_a_probe(craft, now):
         fleet.instruct(craft, Hold(craft.name))
 
 
-def _wait_for_silent(fleet: Fleet, craft: Aircraft, reserved: Reserved) -> None:
-    until = reserved.until or math.inf
+def _wait_for_silent(fleet: Fleet, craft: Aircraft, keep_out: KeepOut) -> None:
+    until = keep_out.until or math.inf
     if fleet.now >= until:
         write_off(fleet, craft, f"{craft.name}'s battery must be empty by now: its airspace is free.")
-    elif not craft.overdue and fleet.now >= (reserved.expected or math.inf):
+    elif not craft.overdue and fleet.now >= (keep_out.expected or math.inf):
         craft.overdue = True
         wait = f"Otherwise its airspace stays closed for {clock(until - fleet.now)}."
         fleet.say("warning", f"{craft.name} should be down by now. Look, and confirm it. {wait}", craft)
@@ -153,7 +153,7 @@ def _heard_again(fleet: Fleet, craft: Aircraft) -> None:
     craft.custody, craft.answered_at = "deaf", -math.inf
     fleet.outbox += [SetHeartbeats(craft.name, on=True), AskLastExposure(craft.name)]
     _believe_mode(craft)
-    update_reservation(fleet, craft)
+    update_keep_out(fleet, craft)
 
 
 def _believe_mode(craft: Aircraft) -> None:
@@ -193,15 +193,15 @@ def _follow_stray(fleet: Fleet, craft: Aircraft, status: Status, previous: Statu
         if changed and status.mode == "hold" and craft.custody == "pilot":
             fleet.say("warning", f"{craft.name} hovers. Rejoin it once its pilot has let go.", craft)
         _believe_mode(craft)
-        update_reservation(fleet, craft)
+        update_keep_out(fleet, craft)
 
 
 def _has_left_its_room(craft: Aircraft) -> bool:
     piloted = (
         craft.custody == "pilot" and craft.status is not None and craft.status.mode in ("manual", "hold")
     )
-    if not piloted or craft.reserved is None:
+    if not piloted or craft.keep_out is None:
         return False
-    a, b = craft.reserved.segments[0]
+    a, b = craft.keep_out.segments[0]
     centre = [(low + high) / 2 for low, high in zip(a, b, strict=True)]
     return math.dist(craft.position, centre) > PILOT_ROOM / 2

@@ -18,14 +18,14 @@ def _directions(count: int = 120) -> Floats:
     return np.column_stack([across * np.cos(bearing), across * np.sin(bearing), height])
 
 
-def find_refuge(start: Vec3, reserved: Floats, traffic: Floats, airspace: Airspace) -> Vec3 | None:
-    """The nearest place clear of the `reserved` legs (n, 2, 3), reached without closing on `traffic`.
+def find_refuge(start: Vec3, keep_out: Floats, traffic: Floats, airspace: Airspace) -> Vec3 | None:
+    """The nearest place clear of the `keep_out` legs (n, 2, 3), reached without closing on `traffic`.
 
     Failing that, the reachable place furthest from them, if it is any better; else None.
     """
     here, directions, safety = np.array(start), _directions(), airspace.safety
     room = safety.separation + WANDER
-    avoided = np.concatenate([reserved, traffic])
+    avoided = np.concatenate([keep_out, traffic])
     best, best_gap = None, float(distance_to(here[None], avoided)[0]) + WANDER
     for reach in _REACHES:
         ends = here + reach * safety.separation * directions

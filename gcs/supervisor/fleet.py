@@ -51,8 +51,8 @@ class Fleet:
         return iter(self.aircraft.values())
 
     @property
-    def reserved(self) -> tuple[Segment, ...]:
-        return tuple(segment for craft in self if craft.reserved for segment in craft.reserved.segments)
+    def keep_out(self) -> tuple[Segment, ...]:
+        return tuple(segment for craft in self if craft.keep_out for segment in craft.keep_out.segments)
 
     @property
     def assigned(self) -> set[int]:

@@ -1,4 +1,4 @@
-"""Brings the fleet to a hover, with every drone out of reserved space, before a re-plan."""
+"""Brings the fleet to a hover, with every drone out of keep-out space, before a re-plan."""
 
 import math
 
@@ -20,10 +20,10 @@ _IMMINENT = 12.0  # seconds: about as long as an evasion takes
 
 def likely_hover(fleet: Fleet, craft: Aircraft) -> Vec3:
     """About where a drone that is still braking will wait for its new route."""
-    here, reserved = craft.refuge or craft.position, as_legs(fleet.reserved)
-    if distance_to(np.array([here]), reserved)[0] >= fleet.mission.safety.separation:
+    here, keep_out = craft.refuge or craft.position, as_legs(fleet.keep_out)
+    if distance_to(np.array([here]), keep_out)[0] >= fleet.mission.safety.separation:
         return here
-    return find_refuge(here, reserved, as_legs([]), fleet.airspace) or here
+    return find_refuge(here, keep_out, as_legs([]), fleet.airspace) or here
 
 
 class Halt:
@@ -63,12 +63,12 @@ class Halt:
         fleet, safety = self._fleet, self._fleet.mission.safety
         others = [other for other in fleet if other is not craft]
         hovering = [(other.position, other.position) for other in others if other.flown_by_us and other.still]
-        gap = distance_to(np.array([craft.position]), as_legs([*fleet.reserved, *hovering]))[0]
+        gap = distance_to(np.array([craft.position]), as_legs([*fleet.keep_out, *hovering]))[0]
         tries = self._evasions.get(craft.name, 0)
         if gap >= safety.separation or tries >= _EVASIONS:
             return False
         traffic = as_legs([leg for other in others for leg in self._in_use(other)])
-        refuge = find_refuge(craft.position, as_legs(fleet.reserved), traffic, fleet.airspace)
+        refuge = find_refuge(craft.position, as_legs(fleet.keep_out), traffic, fleet.airspace)
         if refuge is None:
             fleet.say("alarm", f"{craft.name} is in another drone's way and has nowhere to go.", craft)
             return False

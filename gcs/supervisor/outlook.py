@@ -37,7 +37,7 @@ def _in_the_air(fleet: Fleet, craft: Aircraft) -> Phase:
 
 def _on_the_pad(fleet: Fleet, craft: Aircraft) -> Phase:
     if not craft.queue:
-        more_may_come = not craft.retired and any(other.reserved or other.queue for other in fleet)
+        more_may_come = not craft.retired and any(other.keep_out or other.queue for other in fleet)
         return "on pad" if more_may_come or fleet.replan_wanted or not fleet.started else "done"
     if craft.awaits_swap:
         return "needs battery"
@@ -47,7 +47,7 @@ def _on_the_pad(fleet: Fleet, craft: Aircraft) -> Phase:
 def forecast(fleet: Fleet) -> Forecast:
     drones = {craft.name: _outlook(fleet, craft) for craft in fleet}
     finish = fleet.now + max(outlook.seconds_left for outlook in drones.values())
-    due_back = [craft.reserved.expected or 0.0 for craft in fleet if craft.reserved]
+    due_back = [craft.keep_out.expected or 0.0 for craft in fleet if craft.keep_out]
     if due_back:
         finish = max(finish, max(fleet.now, *due_back) + _waiting_work(fleet))
     return Forecast(fleet.now, finish, drones, fleet.held)
@@ -63,7 +63,7 @@ def _outlook(fleet: Fleet, craft: Aircraft) -> Outlook:
 
 
 def _waiting_work(fleet: Fleet) -> float:
-    """Roughly the seconds for the photos that wait for reserved space, at the plan's own rate."""
+    """Roughly the seconds for the photos that wait for keep-out space, at the plan's own rate."""
     plan = fleet.plan
     waiting = len(plan.survey.viewpoints) - len(fleet.photos.done | fleet.assigned)
     workers = sum(craft.custody == "ours" and not craft.retired for craft in fleet)

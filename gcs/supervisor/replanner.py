@@ -12,7 +12,7 @@ from gcs.supervisor.outlook import forecast
 from planner.contingency.charge import visiting_orders
 from planner.contingency.replan import Replan, Situation
 from planner.domain.sortie import Sortie
-from planner.routing.problem import Agent, Problem, Routes
+from planner.routing.problem import AvailableDrone, Problem, Routes
 from planner.traffic.interlock import Interlock
 
 _MISHAPS_TO_ABANDON = 4
@@ -64,7 +64,7 @@ class Replanner:
             self._on_failure(answer)
         elif fleet.photos.done.isdisjoint(_viewpoints(answer.routes.sorties)):  # else ask again
             self._adopt(answer)
-            if solved.request.situation.problem.reserved != fleet.reserved:
+            if solved.request.situation.problem.keep_out != fleet.keep_out:
                 custody.check_crossings(fleet)
 
     def on_photos(self, viewpoints: set[int]) -> None:
@@ -139,12 +139,12 @@ class Replanner:
         draft = self._draft if self._drafted_at_change == fleet.changes else None
         names = [craft.name for craft in workers]
         seed = visiting_orders(draft.sorties) if draft else self._seed_orders(names, set(todo))
-        agents = tuple(map(self._agent, workers))
-        problem = Problem(agents, tuple(todo), fleet.plan.objective, fleet.reserved, seed)
+        available_drones = tuple(map(self._available, workers))
+        problem = Problem(available_drones, tuple(todo), fleet.plan.objective, fleet.keep_out, seed)
         homing = [craft for craft in ours if craft.retired and craft.aloft and craft.name not in self._kept]
-        return Situation(problem, tuple(map(self._agent, homing)), searched=draft is not None)
+        return Situation(problem, tuple(map(self._available, homing)), searched=draft is not None)
 
-    def _agent(self, craft: Aircraft) -> Agent:
+    def _available(self, craft: Aircraft) -> AvailableDrone:
         fleet, gauge, planning = self._fleet, craft.gauge, self._fleet.mission.planning
         fresh, share = gauge.fresh_charge_in(1 - planning.reserve), gauge.level - planning.reserve
         start, ready_at = None, 0.0
@@ -158,7 +158,7 @@ class Replanner:
             start = craft.position if self._final else likely_hover(fleet, craft)
         else:
             charge = gauge.charge_in(share)
-        return Agent(craft.drone, start, charge, craft.spare_batteries, fresh, ready_at)
+        return AvailableDrone(craft.drone, start, charge, craft.spare_batteries, fresh, ready_at)
 
     def _seed_orders(self, workers: list[str], todo: set[int]) -> dict[str, list[int]]:
         """After one loss, the plan's proven recovery; otherwise what each was going to do."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gcs.record.entries import Reserved
+from gcs.record.entries import KeepOut
 from gcs.supervisor.aircraft import Aircraft
 from gcs.supervisor.fleet import seconds_left
 from mavlink_io.failsafe import Action
@@ -16,7 +16,7 @@ from planner.domain.sortie import Sortie
 from planner.flight_model import flight_model, leg_seconds
 from planner.types import Segment, Vec3, vec3
 
-PILOT_ROOM = 4.0  # metres that a pilot may move before the reserved space moves too
+PILOT_ROOM = 4.0  # metres that a pilot may move before the keep-out space moves too
 _FASTEST = 1.35  # times the predicted speed
 _BATTERY_SURPRISE = 1.5  # times the stated endurance
 _GAUGE_DOUBT = 0.02  # of a battery
@@ -24,7 +24,7 @@ _SLACK_SECONDS = 15.0
 _SPACING = 2.0  # metres between the places from which a failsafe's path is drawn
 
 
-def reserve(craft: Aircraft, safety: Safety, now: float, unwatched: float = 0.0) -> Reserved:
+def reserve(craft: Aircraft, safety: Safety, now: float, unwatched: float = 0.0) -> KeepOut:
     """`unwatched` is how long it has flown on since its last report, beyond the link timeout."""
     mode = craft.status.mode if craft.status else "hold"
     doubt = safety.link_timeout + unwatched
@@ -39,10 +39,10 @@ def reserve(craft: Aircraft, safety: Safety, now: float, unwatched: float = 0.0)
         segments, seconds = _as_last_told(craft, doubt)
     unique = tuple(dict.fromkeys(segments))
     if craft.custody != "silent":
-        return Reserved(now, craft.name, unique, None)
+        return KeepOut(now, craft.name, unique, None)
     # It may have stalled, or its pilot may have stopped it, so only its battery proves that it is down.
     until = craft.heard_at + _BATTERY_SURPRISE * craft.gauge.seconds_left + _SLACK_SECONDS
-    return Reserved(now, craft.name, unique, until, min(until, craft.heard_at + seconds + _SLACK_SECONDS))
+    return KeepOut(now, craft.name, unique, until, min(until, craft.heard_at + seconds + _SLACK_SECONDS))
 
 
 def route_ahead(craft: Aircraft, seconds: float = math.inf) -> list[Vec3]:

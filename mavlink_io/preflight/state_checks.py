@@ -22,7 +22,7 @@ _SENSORS = {
     "estimator": mavlink.MAV_SYS_STATUS_AHRS,
 }
 _GOOD_SATELLITES, _GOOD_DILUTION = 10, 1.5
-_ON_PAD = 1.0  # metres
+_CENTRED = 1.0  # metres
 _DATUM_NOISE, _DATUM_MISTAKE = 5.0, 20.0  # metres; sea level and the ellipsoid often differ by more
 _FULL = 0.95
 _ANSWER_SECONDS = 4.0
@@ -91,16 +91,16 @@ def gps(channel: Channel) -> Verdict:
 
 
 def on_pad(channel: Channel, status: Status, plan: Plan) -> Verdict:
-    """An error here is also the error of every position near the wall, so it may not exceed the clearance."""
+    """An error here is also the error of every position near the wall, so it must be small."""
     away = math.dist(status.position[:2], channel.drone.pad[:2])
-    if away <= _ON_PAD:
+    if away <= _CENTRED:
         return "pass", f"{away:.1f} m from its centre", ""
     nearest = min(plan.mission.fleet, key=lambda drone: math.dist(status.position[:2], drone.pad[:2]))
     detail = "{:.1f} m from its pad, at ({:.1f}, {:.1f})".format(away, *status.position)
-    if math.dist(status.position[:2], nearest.pad[:2]) <= _ON_PAD:
+    if math.dist(status.position[:2], nearest.pad[:2]) <= _CENTRED:
         return "fail", f"It is on the pad of {nearest.name}", "Swap the drones, or their links."
     cure = "Move it onto its pad. If it is there, the site's position or its GPS is off."
-    return "warn" if away <= plan.mission.safety.clearance else "fail", detail, cure
+    return "warn" if away <= plan.mission.safety.pad_radius else "fail", detail, cure
 
 
 def altitude_datum(channel: Channel, plan: Plan) -> Verdict:

@@ -16,7 +16,7 @@ from planner.geometry.triangle_tree import TriangleTree
 from planner.solids.account import PLACES, find_solids
 from planner.types import Bools, Floats, Progress, Segment, Vec3, quiet, vec3
 
-RESERVED = "in reserved airspace"
+KEEP_OUT = "in keep-out space"
 RETREAT_STAGES = 8
 TOUCHING = 0.05  # metres; from nearer to a surface than this, the way out cannot be told from the way in
 
@@ -115,8 +115,8 @@ class Airspace:
             if hazard in self._obstacles:
                 good &= hazard.shape.gaps(a, a, 0.0, limit) >= min(TOUCHING, hazard.distance)
             # Room once gained is kept, or being near one wall or pad would excuse nearing the next.
-            # Between reserved routes there may be no way out that gains all along.
-            stages = 1 if hazard.reason == RESERVED else RETREAT_STAGES
+            # Between kept-out routes there may be no way out that gains all along.
+            stages = 1 if hazard.reason == KEEP_OUT else RETREAT_STAGES
             starts = np.linspace(a, b, stages, endpoint=False).reshape(-1, 3)
             gained = np.minimum(hazard.shape.gaps(starts, starts, 0.0, limit) - SAME_PLACE, hazard.distance)
             kept = hazard.shape.gaps(starts, np.tile(b, (stages, 1)), 0.0, limit) >= gained
@@ -139,8 +139,8 @@ class Airspace:
         """This airspace, less everything within `radius` of `segments` (k, 2, 3)."""
         view = copy.copy(self)
         if len(segments):
-            reserved = TriangleTree.of_segments(np.asarray(segments, np.float64).reshape(-1, 2, 3))
-            view._hazards = [Hazard(reserved, radius - SAME_PLACE, RESERVED), *self._hazards]
+            keep_out = TriangleTree.of_segments(np.asarray(segments, np.float64).reshape(-1, 2, 3))
+            view._hazards = [Hazard(keep_out, radius - SAME_PLACE, KEEP_OUT), *self._hazards]
         return view
 
     def still_clear(self, a: Floats, b: Floats, wider: "Airspace") -> Bools:

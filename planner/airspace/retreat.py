@@ -6,7 +6,7 @@ from planner.airspace.airspace import Airspace
 from planner.geometry.shapes import lengths, spread_directions, unit
 from planner.types import Floats
 
-OVER_PAD = 1.0  # metres to the side within which a drone counts as in that pad's column
+IN_COLUMN = 1.0  # metres to the side within which a drone counts as in that pad's column
 REACHES = np.array([0.1, 0.2, 0.35, 0.6, 1.0, 1.5, 2.2])  # of the clearance or separation
 
 
@@ -21,7 +21,7 @@ def retreats(airspace: Airspace, position: Floats) -> Floats:
     tries = tries[np.argsort(lengths(tries - position) - 4 * room, kind="stable")]
 
     offsets = position - airspace.gate_points
-    in_column = (lengths(offsets[:, :2]) < OVER_PAD) & (offsets[:, 2] < OVER_PAD)
+    in_column = (lengths(offsets[:, :2]) < IN_COLUMN) & (offsets[:, 2] < IN_COLUMN)
     gates = airspace.gate_points[in_column]
     starts = np.tile(position, (len(tries), 1))
     return np.vstack(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from planner.domain.mission import Drone, Mission
 from planner.domain.plan import Plan
 from planner.domain.sortie import Sortie
-from planner.routing.problem import Agent, Problem
+from planner.routing.problem import AvailableDrone, Problem
 from planner.routing.router import Router
 
 
@@ -14,10 +14,10 @@ def usable_charge(mission: Mission, drone: Drone) -> float:
     return drone.battery(mission.planning.cost) * (1 - mission.planning.reserve)
 
 
-def fresh_agent(mission: Mission, drone: Drone) -> Agent:
+def fully_charged(mission: Mission, drone: Drone) -> AvailableDrone:
     """The drone on its pad with all its batteries full."""
     charge = usable_charge(mission, drone)
-    return Agent(drone, None, charge, drone.batteries - 1, charge)
+    return AvailableDrone(drone, None, charge, drone.batteries - 1, charge)
 
 
 def hover_cost(plan: Plan, drone: Drone, seconds: float) -> float:
@@ -29,34 +29,38 @@ def in_words(mission: Mission, charge: float) -> str:
     return f"{charge:,.0f} {'s' if mission.planning.cost == 'time' else 'm'}"
 
 
-def total_charge(agent: Agent) -> float:
-    return max(agent.charge, 0) + agent.spare_batteries * agent.spare_charge
+def total_charge(available: AvailableDrone) -> float:
+    return max(available.charge, 0) + available.spare_batteries * available.spare_charge
 
 
-def charges_left(router: Router, agent: Agent, sorties: Sequence[Sortie]) -> list[float]:
-    """What remains on each battery that the agent uses, the one it carries first."""
-    left = [agent.charge]
+def charges_left(router: Router, available: AvailableDrone, sorties: Sequence[Sortie]) -> list[float]:
+    """What remains on each battery that the drone uses, the one it carries first."""
+    left = [available.charge]
     for sortie in sorties:
-        if sortie.drone == agent.drone.name:
+        if sortie.drone == available.drone.name:
             if sortie.fresh_battery:
-                left.append(agent.spare_charge)
+                left.append(available.spare_charge)
             left[-1] -= router.cost(sortie)
     return left
 
 
-def after(router: Router, agent: Agent, sorties: Sequence[Sortie]) -> Agent:
-    """The agent back on its pad, its own of these sorties flown."""
-    left = charges_left(router, agent, sorties)
-    return replace(agent, start=None, charge=left[-1], spare_batteries=agent.spare_batteries - len(left) + 1)
+def after(router: Router, available: AvailableDrone, sorties: Sequence[Sortie]) -> AvailableDrone:
+    """The drone back on its pad, its own of these sorties flown."""
+    left = charges_left(router, available, sorties)
+    return replace(
+        available, start=None, charge=left[-1], spare_batteries=available.spare_batteries - len(left) + 1
+    )
 
 
 def hold_back(problem: Problem, overdrawn: Sequence[float]) -> Problem:
-    """Less charge on every battery, by what each agent overdrew and half again: new routes overdraw anew."""
-    agents = (
-        replace(agent, charge=agent.charge - 1.5 * debt, spare_charge=agent.spare_charge - 1.5 * debt)
-        for agent, debt in zip(problem.agents, overdrawn, strict=True)
+    """Less charge on every battery, by what each drone overdrew and half again: new routes overdraw anew."""
+    available_drones = (
+        replace(
+            available, charge=available.charge - 1.5 * debt, spare_charge=available.spare_charge - 1.5 * debt
+        )
+        for available, debt in zip(problem.available_drones, overdrawn, strict=True)
     )
-    return replace(problem, agents=tuple(agents))
+    return replace(problem, available_drones=tuple(available_drones))
 
 
 def visiting_orders(sorties: Sequence[Sortie]) -> dict[str, list[int]]:

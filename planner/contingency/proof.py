@@ -15,7 +15,7 @@ import numpy as np
 from planner.contingency.charge import (
     after,
     charges_left,
-    fresh_agent,
+    fully_charged,
     hover_cost,
     in_words,
     total_charge,
@@ -27,7 +27,7 @@ from planner.domain.mission import Drone, Mission
 from planner.domain.plan import Plan, Recovery
 from planner.errors import InfeasibleError
 from planner.flight_model import flight_model, leg_seconds
-from planner.routing.problem import Agent, Budget, Problem, Routes
+from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
 
 _HALT_SECONDS = 25.0  # to stop, move aside and solve
@@ -36,7 +36,7 @@ _DETOUR = 1.15  # of the round trip: the way home may bend round the lost drone'
 _SEARCH = Budget(iterations=2000)
 
 
-def prove_reserve(plan: Plan, router: Router) -> tuple[Recovery, ...]:
+def prove_recoveries(plan: Plan, router: Router) -> tuple[Recovery, ...]:
     """One recovery per drone that has work. Raises `InfeasibleError`, with what is lacking, if one fails."""
     mission, sorties = plan.mission, plan.sorties
     if len(mission.fleet) < 2:
@@ -44,22 +44,22 @@ def prove_reserve(plan: Plan, router: Router) -> tuple[Recovery, ...]:
     spare = _spares(plan, router)
     recoveries = []
     for lost, order in visiting_orders(sorties).items():
-        survivors = [agent for agent in spare if agent.drone.name != lost]
+        survivors = [available for available in spare if available.drone.name != lost]
         routes = _take_over(router, survivors, order)
-        if routes.unserved or any(agent.charge < 0 for agent in survivors):
+        if routes.unserved or any(available.charge < 0 for available in survivors):
             raise InfeasibleError(_what_is_lacking(mission, router, lost, survivors, order))
         takeover = {name: tuple(share) for name, share in visiting_orders(routes.sorties).items()}
-        margin = min(total_charge(after(router, agent, routes.sorties)) for agent in survivors)
+        margin = min(total_charge(after(router, available, routes.sorties)) for available in survivors)
         recoveries.append(Recovery(lost, takeover, margin))
     return tuple(recoveries)
 
 
 def interruption_debts(plan: Plan, router: Router) -> list[float]:
     """Per drone, the charge that it lacks to be interrupted and still finish its own work."""
-    return [max(0.0, -agent.charge) for agent in _spares(plan, router)]
+    return [max(0.0, -available.charge) for available in _spares(plan, router)]
 
 
-def _take_over(router: Router, survivors: Sequence[Agent], order: Sequence[int]) -> Routes:
+def _take_over(router: Router, survivors: Sequence[AvailableDrone], order: Sequence[int]) -> Routes:
     routes = share_out(router, survivors, order)
     if not routes.unserved:
         return routes
@@ -67,41 +67,45 @@ def _take_over(router: Router, survivors: Sequence[Agent], order: Sequence[int])
     return router.solve(Problem(tuple(survivors), tuple(order), "total", seed_orders=seed), _SEARCH)
 
 
-def _spares(plan: Plan, router: Router) -> list[Agent]:
+def _spares(plan: Plan, router: Router) -> list[AvailableDrone]:
     trips = _worst_round_trips(plan, router)
     return [_spare(plan, router, drone, trips.get(drone.name, 0.0)) for drone in plan.mission.fleet]
 
 
-def _spare(plan: Plan, router: Router, drone: Drone, round_trip: float) -> Agent:
+def _spare(plan: Plan, router: Router, drone: Drone, round_trip: float) -> AvailableDrone:
     """What the drone has left for others' work after its own and the worst interruption."""
     mission, own = plan.mission, plan.sorties_of(drone.name)
-    fresh = fresh_agent(mission, drone)
-    agent, give_way = after(router, fresh, own), hover_cost(plan, drone, _GIVE_WAY_SECONDS)
-    agent = replace(agent, charge=agent.charge - give_way, spare_charge=agent.spare_charge - give_way)
+    fresh = fully_charged(mission, drone)
+    available, give_way = after(router, fresh, own), hover_cost(plan, drone, _GIVE_WAY_SECONDS)
+    available = replace(
+        available, charge=available.charge - give_way, spare_charge=available.spare_charge - give_way
+    )
     if not own:
-        return agent
+        return available
     hover = mission.safety.link_timeout + _HALT_SECONDS + HOME_UPLOAD_SECONDS
     interruption = hover_cost(plan, drone, hover) + _DETOUR * round_trip
     *earlier, last = charges_left(router, fresh, own)
     # Work pushed off a battery that cannot absorb the interruption needs a trip of its own.
     pushed_off = interruption + round_trip
-    charge = agent.charge - (pushed_off if any(left < interruption for left in earlier) else interruption)
-    if charge < 0 and agent.spare_batteries:
+    charge = available.charge - (pushed_off if any(left < interruption for left in earlier) else interruption)
+    if charge < 0 and available.spare_batteries:
         debt = pushed_off if min([*earlier, last]) < interruption else 0
-        return replace(agent, charge=agent.spare_charge - debt, spare_batteries=agent.spare_batteries - 1)
-    return replace(agent, charge=charge)
+        return replace(
+            available, charge=available.spare_charge - debt, spare_batteries=available.spare_batteries - 1
+        )
+    return replace(available, charge=charge)
 
 
 def _worst_round_trips(plan: Plan, router: Router) -> dict[str, float]:
     """Per drone, its dearest sortie to one of its own viewpoints."""
-    agents = tuple(fresh_agent(plan.mission, drone) for drone in plan.mission.fleet)
+    available_drones = tuple(fully_charged(plan.mission, drone) for drone in plan.mission.fleet)
     suspects = {
         name: _remotest(plan, router, name, order) for name, order in visiting_orders(plan.sorties).items()
     }
     worst = dict.fromkeys(suspects, 0.0)
     for picks in zip(*suspects.values(), strict=True):
         orders = {name: [pick] for name, pick in zip(suspects, picks, strict=True)}
-        for sortie in router.follow(Problem(agents, picks), orders).sorties:
+        for sortie in router.follow(Problem(available_drones, picks), orders).sorties:
             worst[sortie.drone] = max(worst[sortie.drone], router.cost(sortie))
     return worst
 
@@ -120,17 +124,20 @@ def _remotest(plan: Plan, router: Router, name: str, order: Sequence[int]) -> tu
 
 
 def _what_is_lacking(
-    mission: Mission, router: Router, lost: str, survivors: Sequence[Agent], order: Sequence[int]
+    mission: Mission, router: Router, lost: str, survivors: Sequence[AvailableDrone], order: Sequence[int]
 ) -> str:
     problem = f"The job would not survive the loss of {lost}"
     otherwise = "add a drone, inspect less, or set `robust: false` under `planning`"
     have = in_words(mission, sum(map(total_charge, survivors)))
     why = f"after their own work the others have {have} left, too little for its {len(order)} photos"
-    if (poorest := min(survivors, key=lambda agent: agent.charge)).charge < 0:
+    if (poorest := min(survivors, key=lambda available: available.charge)).charge < 0:
         why = f"{poorest.drone.name} is {in_words(mission, -poorest.charge)} short of even its own work then"
     for extra in range(1, 100):
-        richer = [_with_batteries(agent, extra) for agent in survivors]
-        if all(agent.charge >= 0 for agent in richer) and not share_out(router, richer, order).unserved:
+        richer = [_with_batteries(available, extra) for available in survivors]
+        if (
+            all(available.charge >= 0 for available in richer)
+            and not share_out(router, richer, order).unserved
+        ):
             return (
                 f"{problem}: {why}. Give each drone {extra} more "
                 f"{'battery' if extra == 1 else 'batteries'}, or {otherwise}."
@@ -141,7 +148,7 @@ def _what_is_lacking(
     )
 
 
-def _with_batteries(agent: Agent, extra: int) -> Agent:
-    if agent.charge < 0:  # the first of them pays the debt
-        agent, extra = replace(agent, charge=agent.spare_charge + agent.charge), extra - 1
-    return replace(agent, spare_batteries=agent.spare_batteries + extra)
+def _with_batteries(available: AvailableDrone, extra: int) -> AvailableDrone:
+    if available.charge < 0:  # the first of them pays the debt
+        available, extra = replace(available, charge=available.spare_charge + available.charge), extra - 1
+    return replace(available, spare_batteries=available.spare_batteries + extra)

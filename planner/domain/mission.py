@@ -180,6 +180,11 @@ class Safety(Section):
     no_fly: tuple[Box, ...] = Field(default=(), description="Boxes, by opposite corners")
     link_timeout: float = Field(default=8, ge=2, le=60, description="Seconds of silence that lose a drone")
 
+    @property
+    def pad_radius(self) -> float:
+        """Metres, level, within which a drone is on its pad, to launch from it or to have landed on it."""
+        return min(self.clearance, self.separation / 2)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.ceiling <= self.min_altitude:

@@ -10,7 +10,7 @@ from planner.final_check.fault import UnsafeRouteError, unsafe
 from planner.final_check.space import Space
 from planner.final_check.timetable import check_separation, check_times
 from planner.final_check.work import check_batteries, check_items, check_photos
-from planner.routing.problem import Agent, Problem, Routes
+from planner.routing.problem import AvailableDrone, Problem, Routes
 from planner.types import Segment
 
 
@@ -19,16 +19,22 @@ def check_plan(plan: Plan, space: Space) -> None:
     if _visits(plan.sorties) != Counter(range(len(plan.survey.viewpoints))):
         raise UnsafeRouteError("The plan does not take each photo exactly once")
     usable = {d: d.battery(mission.planning.cost) * (1 - mission.planning.reserve) for d in mission.fleet}
-    agents = [Agent(drone, None, charge, drone.batteries - 1, charge) for drone, charge in usable.items()]
-    _check_sorties(plan, space, agents, plan.sorties, (), waits_may_use=0.0)
+    available_drones = [
+        AvailableDrone(drone, None, charge, drone.batteries - 1, charge) for drone, charge in usable.items()
+    ]
+    _check_sorties(plan, space, available_drones, plan.sorties, (), waits_may_use=0.0)
 
 
-def check_replan(plan: Plan, space: Space, problem: Problem, homing: Sequence[Agent], routes: Routes) -> None:
+def check_replan(
+    plan: Plan, space: Space, problem: Problem, homing: Sequence[AvailableDrone], routes: Routes
+) -> None:
     """Waits may use the reserve here: in flight the battery is watched, and sorties can be cut short."""
     if _visits(routes.sorties) + Counter([*routes.blocked, *routes.unserved]) != Counter(set(problem.todo)):
         raise UnsafeRouteError("The new routes do not account for each photo exactly once")
-    agents = [*problem.agents, *homing]
-    _check_sorties(plan, space, agents, routes.sorties, problem.reserved, plan.mission.planning.reserve)
+    available_drones = [*problem.available_drones, *homing]
+    _check_sorties(
+        plan, space, available_drones, routes.sorties, problem.keep_out, plan.mission.planning.reserve
+    )
 
 
 def _visits(sorties: Sequence[Sortie]) -> Counter[int]:
@@ -38,12 +44,12 @@ def _visits(sorties: Sequence[Sortie]) -> Counter[int]:
 def _check_sorties(
     plan: Plan,
     space: Space,
-    agents: Sequence[Agent],
+    available_drones: Sequence[AvailableDrone],
     sorties: Sequence[Sortie],
-    reserved: Sequence[Segment],
+    keep_out: Sequence[Segment],
     waits_may_use: float,
 ) -> None:
-    mission, starts = plan.mission, {agent.drone.name: agent.start for agent in agents}
+    mission, starts = plan.mission, {available.drone.name: available.start for available in available_drones}
     for sortie in sorties:
         if sortie.drone not in starts:
             raise unsafe(sortie, "is for a drone that cannot be used")
@@ -52,11 +58,11 @@ def _check_sorties(
         if starts[sortie.drone] != (sortie.path[0] if sortie.airborne else None):
             raise unsafe(sortie, "does not start where the drone is")
         starts[sortie.drone] = None
-    space.check(sorties, reserved)
+    space.check(sorties, keep_out)
     for sortie in sorties:
         check_photos(sortie, plan.survey.viewpoints)
         check_items(mission, sortie)
     check_times(mission, sorties)
-    for agent in agents:
-        check_batteries(mission, agent, sorties, waits_may_use)
+    for available in available_drones:
+        check_batteries(mission, available, sorties, waits_may_use)
     check_separation(mission, sorties)

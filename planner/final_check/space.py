@@ -41,9 +41,9 @@ class Space:
             corners = np.where(_CORNERS, self._boxes[:, 1:], self._boxes[:, :1])
             self._avoided["a no-fly box"] = Surface.of(corners[:, _SIDES].reshape(-1, 3, 3))
 
-    def check(self, sorties: Sequence[Sortie], reserved: Sequence[Segment] = ()) -> None:
+    def check(self, sorties: Sequence[Sortie], keep_out: Sequence[Segment] = ()) -> None:
         """A closed body cannot be entered unseen: each sortie joins its pad, and crosses no surface."""
-        closed = Surface.of(np.array(reserved, float)) if reserved else None
+        closed = Surface.of(np.array(keep_out, float)) if keep_out else None
         for sortie in sorties:
             path = np.array(sortie.path, float).reshape(-1, 3)
             self._check_ends(sortie, path)
@@ -53,7 +53,7 @@ class Space:
                 _keep_from(sortie, between_gates, surface, self._safety.clearance, name)
             self._check_columns(sortie, between_gates)
             if closed is not None:
-                _keep_from(sortie, path, closed, self._safety.separation, "reserved airspace")
+                _keep_from(sortie, path, closed, self._safety.separation, "keep-out space")
 
     def _check_ends(self, sortie: Sortie, path: Floats) -> None:
         pad, gate = column = self._columns[sortie.drone]

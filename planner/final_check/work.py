@@ -8,7 +8,7 @@ from planner.domain.sortie import Sortie
 from planner.domain.survey import Viewpoint
 from planner.final_check.fault import unsafe
 from planner.flight_model import flight_model
-from planner.routing.problem import Agent
+from planner.routing.problem import AvailableDrone
 
 _ROUNDING = 1e-3  # metres, degrees, and shares of a battery
 
@@ -43,15 +43,15 @@ def check_items(mission: Mission, sortie: Sortie) -> None:
 
 
 def check_batteries(
-    mission: Mission, agent: Agent, sorties: Sequence[Sortie], waits_may_use: float = 0.0
+    mission: Mission, available: AvailableDrone, sorties: Sequence[Sortie], waits_may_use: float = 0.0
 ) -> None:
     """`waits_may_use` is a share of a battery. A bare way home is always allowed: nothing would cost less."""
-    drone, timed = agent.drone, mission.planning.cost == "time"
+    drone, timed = available.drone, mission.planning.cost == "time"
     battery, per_second = drone.battery(mission.planning.cost), 1.0 if timed else drone.speed
-    left, spares, forgiven = agent.charge, agent.spare_batteries, 0.0
+    left, spares, forgiven = available.charge, available.spare_batteries, 0.0
     for sortie in (sortie for sortie in sorties if sortie.drone == drone.name):
         if sortie.fresh_battery:
-            left, spares, forgiven = agent.spare_charge, spares - 1, 0.0
+            left, spares, forgiven = available.spare_charge, spares - 1, 0.0
         hover = sortie.launch - sortie.waypoints[0].arrive if sortie.airborne else 0.0
         waits = per_second * (hover + sum(waypoint.wait for waypoint in sortie.waypoints[1:]))
         left -= sortie.duration + hover if timed else sortie.length + waits

@@ -9,7 +9,7 @@ import numpy as np
 from planner.paper.allowance import Allowance
 from planner.paper.tours import Tours
 from planner.routing.pace import Pace
-from planner.routing.problem import Agent
+from planner.routing.problem import AvailableDrone
 from planner.routing.router import Router
 from planner.types import Floats, Ints, vec3
 
@@ -24,33 +24,37 @@ class Cluster:
     within: Floats  # (n, n) metres
     to_cluster: Floats  # (n, k): metres to the nearest point of each cluster
     partner: Ints  # (n, k): which point that is
-    from_start: Floats  # (agents, n) metres
-    to_gate: Floats  # (agents, n) metres
+    from_start: Floats  # (drones, n) metres
+    to_gate: Floats  # (drones, n) metres
 
 
 class ClusterGraph:
     """Cluster c is node c + 1. Node 0 is each drone's own start when left, and its pad when entered."""
 
-    def __init__(self, router: Router, agents: Sequence[Agent], groups: Sequence[Ints]) -> None:
+    def __init__(
+        self, router: Router, available_drones: Sequence[AvailableDrone], groups: Sequence[Ints]
+    ) -> None:
         """`groups` holds the viewpoints of each cluster."""
-        self._router, self.agents = router, agents
+        self._router, self.available_drones = router, available_drones
         self._positions, self._airspace = router.roadmap.positions, router.roadmap.airspace
         self._yaws = np.array([viewpoint.yaw for viewpoint in router.viewpoints], np.float64)
-        self.paces = [Pace(router.mission, agent.drone) for agent in agents]
-        self._gates = np.array([self._airspace.gates[agent.drone.name] for agent in agents])
+        self.paces = [Pace(router.mission, available.drone) for available in available_drones]
+        self._gates = np.array([self._airspace.gates[available.drone.name] for available in available_drones])
         self._starts = np.array(
-            [agent.start or gate for agent, gate in zip(agents, self._gates, strict=True)]
+            [available.start or gate for available, gate in zip(available_drones, self._gates, strict=True)]
         )
-        gate_nodes = len(router.viewpoints) + np.array([router.mission.fleet.index(a.drone) for a in agents])
+        gate_nodes = len(router.viewpoints) + np.array(
+            [router.mission.fleet.index(a.drone) for a in available_drones]
+        )
         everything = np.arange(len(self._positions))
         from_gates = router.distances(gate_nodes, everything)
         from_starts = from_gates.copy()
-        for slot, agent in enumerate(agents):
-            if agent.start is not None:  # it joins the roadmap at the nearest viewpoint
-                apart = np.linalg.norm(self._positions[: len(self._yaws)] - agent.start, axis=1)
+        for slot, available in enumerate(available_drones):
+            if available.start is not None:  # it joins the roadmap at the nearest viewpoint
+                apart = np.linalg.norm(self._positions[: len(self._yaws)] - available.start, axis=1)
                 from_starts[slot] = apart.min() + router.distances(apart.argmin(keepdims=True), everything)[0]
         self._home = self._straightened(
-            self._starts, self._gates, from_starts[range(len(agents)), gate_nodes]
+            self._starts, self._gates, from_starts[range(len(available_drones)), gate_nodes]
         )
         self.clusters = [self._cluster(group, groups, from_starts, from_gates) for group in groups]
 
@@ -66,14 +70,14 @@ class ClusterGraph:
         return paths
 
     def lengths(self, paths: Sequence[Ints]) -> Floats:
-        """l(i, j) of (7) for each agent, in its charge: (agents, k + 1, k + 1).
+        """l(i, j) of (7) for each drone, in its charge: (drones, k + 1, k + 1).
 
         From 0 to 0 is the way home with no work, which is nothing for a drone on its pad.
         """
         count = len(self.clusters)
-        lengths = np.zeros((len(self.agents), count + 1, count + 1))
+        lengths = np.zeros((len(self.available_drones), count + 1, count + 1))
         exits, entries, metres = self._crossings()
-        for slot, (agent, pace) in enumerate(zip(self.agents, self.paces, strict=True)):
+        for slot, (available, pace) in enumerate(zip(self.available_drones, self.paces, strict=True)):
             start, gate, own = self._starts[slot], self._gates[slot], lengths[slot]
             own[1:, 1:] = _charge(pace, exits, entries, metres)
             for node, (cluster, path) in enumerate(zip(self.clusters, paths, strict=True), 1):
@@ -82,7 +86,7 @@ class ClusterGraph:
                 own[node, 0] = _charge(pace, points, gate, cluster.to_gate[slot]).min()
                 own[:, node] += self._costs(slot, cluster, path[:-1], path[1:]).sum() + pace.photo * len(path)
             own[1:, 0] += pace.landing(vec3(gate))
-            if agent.start is None:
+            if available.start is None:
                 own[0, 1:] += pace.take_off(vec3(gate))
             else:
                 own[0, 0] = _charge(pace, start, gate, np.array(min(self._home[slot], _FAR)))
@@ -91,7 +95,7 @@ class ClusterGraph:
         return lengths
 
     def final_order(self, slot: int, nodes: Sequence[int], tours: Tours, allowance: Allowance) -> list[int]:
-        """The viewpoints of agent `slot`, each cluster solved again between its real entry and exit."""
+        """The viewpoints of drone `slot`, each cluster solved again between its real entry and exit."""
         order: list[int] = []
         entry = int(self.clusters[nodes[0] - 1].from_start[slot].argmin()) if nodes else 0
         for node, following in pairwise([*nodes, 0]):

@@ -1,6 +1,6 @@
 """`--method paper`, for a first plan and for the re-solve after a loss.
 
-Bolognini, Fagiano and Limongelli: "An autonomous, multi-agent UAV platform for inspection of civil
+Bolognini, Fagiano and Limongelli: "An autonomous, multi-drone UAV platform for inspection of civil
 infrastructure". Numbers in brackets are its equations.
 """
 
@@ -18,7 +18,7 @@ from planner.paper.cluster_graph import ClusterGraph
 from planner.paper.incumbent import guess_orders
 from planner.paper.programme import Answer, solve_assignment
 from planner.paper.tours import Tours, lkh_seconds
-from planner.routing.problem import Agent, Budget, Problem, Routes
+from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.types import Floats, Ints
 
@@ -35,14 +35,16 @@ def solve_paper(
 
     With `robust`, raises `InfeasibleError` if (14) and (15) cannot be met. Without, it always answers.
     """
-    allowance, follower = Allowance.of(budget), router.follower(problem)
-    seeded = follower.follow(problem.seed_orders)
-    agents = [agent for agent in follower.agents if agent.drone.name not in seeded.stranded]
-    if not agents or not follower.open:
+    allowance, builder = Allowance.of(budget), router.builder(problem)
+    seeded = builder.follow(problem.seed_orders)
+    available_drones = [
+        available for available in builder.available_drones if available.drone.name not in seeded.stranded
+    ]
+    if not available_drones or not builder.open:
         return seeded
-    graph = ClusterGraph(router, agents, group_viewpoints(router, follower.open, clusters))
-    routes = _solve(router, problem, graph, robust and len(agents) > 1, budget.seed, allowance)
-    if follower.badness(seeded) < follower.badness(routes):
+    graph = ClusterGraph(router, available_drones, group_viewpoints(router, builder.open, clusters))
+    routes = _solve(router, problem, graph, robust and len(available_drones) > 1, budget.seed, allowance)
+    if builder.badness(seeded) < builder.badness(routes):
         routes = replace(seeded, notes=("The routes already known are better than the method's, and stay.",))
     if routes.unserved:
         split = router.solve(replace(problem, seed_orders=visiting_orders(routes.sorties)), _SPLITTING)
@@ -62,13 +64,16 @@ def group_viewpoints(router: Router, todo: Sequence[int], clusters: Sequence[int
     return groups
 
 
-def capacities(agents: Sequence[Agent], lengths: Floats) -> Floats:
-    """Q for each agent: all its batteries, each further one less a usual trip home and back."""
+def capacities(available_drones: Sequence[AvailableDrone], lengths: Floats) -> Floats:
+    """Q for each drone: all its batteries, each further one less a usual trip home and back."""
     home = np.ma.masked_invalid(lengths[:, 1:, 0]).mean(axis=1).filled(np.inf)
     spare = [
-        a.spare_batteries * max(0.0, a.spare_charge - 2 * trip) for a, trip in zip(agents, home, strict=True)
+        a.spare_batteries * max(0.0, a.spare_charge - 2 * trip)
+        for a, trip in zip(available_drones, home, strict=True)
     ]
-    return np.array([max(0.0, agent.charge) + more for agent, more in zip(agents, spare, strict=True)])
+    return np.array(
+        [max(0.0, available.charge) + more for available, more in zip(available_drones, spare, strict=True)]
+    )
 
 
 def assign(assignment: Assignment, seed: int, allowance: Allowance) -> tuple[Answer, Orders]:
@@ -87,17 +92,20 @@ def _solve(
     for_final_paths = max(guessed, 1.5 * (time.monotonic() - started))
     before_final_paths = allowance.keeping(min(for_final_paths, 0.8 * allowance.seconds_left))
     delays = np.array(
-        [agent.ready_at * pace.timed for agent, pace in zip(graph.agents, graph.paces, strict=True)]
+        [
+            available.ready_at * pace.timed
+            for available, pace in zip(graph.available_drones, graph.paces, strict=True)
+        ]
     )
-    assignment = Assignment(lengths, capacities(graph.agents, lengths), problem.objective, delays)
+    assignment = Assignment(lengths, capacities(graph.available_drones, lengths), problem.objective, delays)
     attempts = []
     for _ in range(_ATTEMPTS):
         answer, nodes = assign(assignment.robust() if robust else assignment, seed, before_final_paths)
         if robust and answer.orders is None:
             raise InfeasibleError(_what_is_lacking(graph, assignment, answer, seed))
         orders = {
-            agent.drone.name: graph.final_order(slot, nodes[slot], tours, allowance)
-            for slot, agent in enumerate(graph.agents)
+            available.drone.name: graph.final_order(slot, nodes[slot], tours, allowance)
+            for slot, available in enumerate(graph.available_drones)
         }
         routes = router.follow(problem, orders)
         attempts.append(replace(routes, notes=(_verdict(answer, len(graph.clusters)), *tours.notes)))
@@ -128,8 +136,13 @@ def _what_is_lacking(graph: ClusterGraph, assignment: Assignment, answer: Answer
         "charge to lose any one drone (the paper's constraints 14 and 15)."
     )
     otherwise = "add a drone, raise `clusters`, use `--method fast`, or set `robust: false` under `planning`"
-    richer = [replace(agent, spare_batteries=agent.spare_batteries + 1) for agent in graph.agents]
-    per_battery = capacities(richer, assignment.lengths) - capacities(graph.agents, assignment.lengths)
+    richer = [
+        replace(available, spare_batteries=available.spare_batteries + 1)
+        for available in graph.available_drones
+    ]
+    per_battery = capacities(richer, assignment.lengths) - capacities(
+        graph.available_drones, assignment.lengths
+    )
     if np.count_nonzero(per_battery) > 1:
         for extra in range(1, 100):
             trial = replace(assignment, capacities=assignment.capacities + extra * per_battery).robust()

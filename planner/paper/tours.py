@@ -10,7 +10,7 @@ from planner.paper.allowance import Allowance
 from planner.search.kernels.state import KNOWN
 from planner.search.limit import Limit
 from planner.search.search import Search
-from planner.search.task import Detours, Legs, Vehicle
+from planner.search.task import Detours, Legs, Salesman
 from planner.types import Floats, Ints
 
 TourSolver = Callable[[Ints], list[int]]
@@ -111,6 +111,6 @@ def _own_search(costs: Floats, seed: int) -> list[int]:
     near_costs = np.take_along_axis(to_stops, near, axis=1)
     detours = Detours(np.arange(nodes), costs.astype(np.float32))
     legs = Legs(np.zeros((nodes, 3)), np.where(np.isfinite(near_costs), near, -1), near_costs, detours)
-    search = Search(legs, [Vehicle()], Limit(trials=100 + _TRIALS_PER_POINT * stops), seed=seed)
+    search = Search(legs, [Salesman()], Limit(trials=100 + _TRIALS_PER_POINT * stops), seed=seed)
     search.start()
     return search.run()[0]

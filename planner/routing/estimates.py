@@ -1,16 +1,16 @@
-"""Turns a routing problem into the search's terms: legs that cost the same both ways, and vehicles."""
+"""Turns a routing problem into the search's terms: legs that cost the same both ways, and salesmen."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from planner.geometry.shapes import lengths
-from planner.routing.free_space import Sky
+from planner.routing.free_space import FreeSpace
 from planner.routing.pace import Pace
-from planner.routing.problem import Agent
+from planner.routing.problem import AvailableDrone
 from planner.search.kernels.state import KNOWN
 from planner.search.shortest import distances_from, nearest_wanted
-from planner.search.task import Detours, Legs, Vehicle
+from planner.search.task import Detours, Legs, Salesman
 from planner.types import Bools, Floats, Ints, Vec3
 
 _STOPS_PER_HUB = 25
@@ -24,32 +24,43 @@ _SAMPLES = 200  # stops by which drones are compared
 class Estimates:
     """Stop i is viewpoint `stops[i]`, with yaw and pitch `angles[i]`.
 
-    Legs cost what they do to the first agent, and the others scale that.
+    Legs cost what they do to the first drone, and the others scale that.
     """
 
     def __init__(
-        self, sky: Sky, stops: Ints, angles: Floats, agents: Sequence[Agent], paces: Sequence[Pace]
+        self,
+        free_space: FreeSpace,
+        stops: Ints,
+        angles: Floats,
+        available_drones: Sequence[AvailableDrone],
+        paces: Sequence[Pace],
     ) -> None:
-        self._sky, self._stops, self._pace = sky, stops, paces[0]
+        self._free_space, self._stops, self._pace = free_space, stops, paces[0]
         self._yaws, self._pitches = angles.T
-        ends = [end for agent in agents for end in (agent.start or sky.gate(agent), sky.gate(agent))]
-        self._points = np.vstack([sky.roadmap.positions[stops], ends])
+        ends = [
+            end
+            for available in available_drones
+            for end in (available.start or free_space.gate(available), free_space.gate(available))
+        ]
+        self._points = np.vstack([free_space.roadmap.positions[stops], ends])
         self._scaled = self._points * self._pace.per_metre
         self._near, self._near_detours = self._near_stops()
-        self.legs = self._legs(agents)
-        self.vehicles = [self._vehicle(agent, pace) for agent, pace in zip(agents, paces, strict=True)]
+        self.legs = self._legs(available_drones)
+        self.salesmen = [
+            self._salesman(available, pace) for available, pace in zip(available_drones, paces, strict=True)
+        ]
 
     def _near_stops(self) -> tuple[Ints, Floats]:
         """For each stop, those nearest along the roadmap, and the metres that obstacles add on the way."""
-        stop_of = np.full(len(self._sky.graph.through) + 1, -1)
+        stop_of = np.full(len(self._free_space.graph.through) + 1, -1)
         stop_of[self._stops] = np.arange(len(self._stops))
-        nodes, metres = nearest_wanted(self._sky.graph, self._stops, stop_of[:-1] >= 0, KNOWN)
+        nodes, metres = nearest_wanted(self._free_space.graph, self._stops, stop_of[:-1] >= 0, KNOWN)
         near = stop_of[nodes]
         detours = np.where(near < 0, np.inf, metres - lengths(self._offsets(near)))
         rows, columns = np.nonzero((near >= 0) & (detours > 1e-6))
         low, high = np.minimum(rows, near[rows, columns]), np.maximum(rows, near[rows, columns])
         _, first, same = np.unique(low * len(near) + high, return_index=True, return_inverse=True)
-        clear = self._sky.airspace.legs_clear(self._points[low[first]], self._points[high[first]])
+        clear = self._free_space.airspace.legs_clear(self._points[low[first]], self._points[high[first]])
         detours[rows, columns] *= np.where(clear[same], 0, _TAUTENED)
         return near, np.maximum(detours, 0)
 
@@ -66,15 +77,21 @@ class Estimates:
         turned, tilted = (angles[self._near] != angles[:, None] for angles in (self._yaws, self._pitches))
         return np.stack([turned, tilted.astype(np.int64) + (self._near_detours > 0)], axis=2)
 
-    def _legs(self, agents: Sequence[Agent]) -> Legs:
+    def _legs(self, available_drones: Sequence[AvailableDrone]) -> Legs:
         count = len(self._stops)
         hub, rows = self._stop_hubs()
         from_terminals: list[Floats] = []
-        for agent in agents:
-            from_gate = self._from_terminal(self._sky.gate(agent), self._sky.metres_from_gate(agent), agents)
-            start = agent.start
+        for available in available_drones:
+            from_gate = self._from_terminal(
+                self._free_space.gate(available),
+                self._free_space.metres_from_gate(available),
+                available_drones,
+            )
+            start = available.start
             from_start = (
-                self._from_terminal(start, self._sky.metres_from(start), agents) if start else from_gate
+                self._from_terminal(start, self._free_space.metres_from(start), available_drones)
+                if start
+                else from_gate
             )
             from_terminals += [from_start, from_gate]
         rows += [self._extra(count + slot, costs) for slot, costs in enumerate(from_terminals)]
@@ -102,7 +119,7 @@ class Estimates:
         hub, apart, rows = np.zeros(count, np.int64), np.full(count, np.inf), []
         for index in range(min(2 + count // _STOPS_PER_HUB, _MOST_HUBS)):
             centre = int(np.argmax(apart))
-            metres = distances_from(self._sky.graph, int(self._stops[centre]))[self._stops]
+            metres = distances_from(self._free_space.graph, int(self._stops[centre]))[self._stops]
             hub[metres < apart], apart = index, np.minimum(apart, metres)
             offsets = self._points - self._points[centre]
             detours = np.zeros(len(offsets))
@@ -110,16 +127,20 @@ class Estimates:
             rows.append(self._extra(centre, self._pace.estimate(offsets, detours)))
         return hub, rows
 
-    def _from_terminal(self, position: Vec3, from_here: Floats, agents: Sequence[Agent]) -> Floats:
+    def _from_terminal(
+        self, position: Vec3, from_here: Floats, available_drones: Sequence[AvailableDrone]
+    ) -> Floats:
         """The cost to every node. Of the terminals, only the gates are ever flown to."""
         offsets = self._points - position
-        straight, first_gate = lengths(offsets), len(self._sky.roadmap.reachable)
-        names = list(self._sky.airspace.gates)
-        gates = np.repeat([first_gate + names.index(agent.drone.name) for agent in agents], 2)
+        straight, first_gate = lengths(offsets), len(self._free_space.roadmap.reachable)
+        names = list(self._free_space.airspace.gates)
+        gates = np.repeat(
+            [first_gate + names.index(available.drone.name) for available in available_drones], 2
+        )
         metres = from_here[np.r_[self._stops, gates]]
         doubtful: Bools = (metres > straight + 1e-6) & (metres < _WORTH_A_LOOK * straight + 10)
         ends = self._points[doubtful]
-        doubtful[doubtful] = self._sky.airspace.legs_clear(np.tile(position, (len(ends), 1)), ends)
+        doubtful[doubtful] = self._free_space.airspace.legs_clear(np.tile(position, (len(ends), 1)), ends)
         return self._pace.estimate(
             offsets, np.where(doubtful, 0, _TAUTENED * np.maximum(metres - straight, 0))
         )
@@ -127,25 +148,29 @@ class Estimates:
     def _extra(self, node: int, costs: Floats) -> Floats:
         return costs - self._pace.ramp - lengths(self._scaled - self._scaled[node])
 
-    def _vehicle(self, agent: Agent, pace: Pace) -> Vehicle:
-        gate, sample = self._sky.gate(agent), slice(0, len(self._stops), 1 + len(self._stops) // _SAMPLES)
+    def _salesman(self, available: AvailableDrone, pace: Pace) -> Salesman:
+        gate, sample = (
+            self._free_space.gate(available),
+            slice(0, len(self._stops), 1 + len(self._stops) // _SAMPLES),
+        )
         offsets = self._points[sample] - gate
         detours = np.maximum(
-            self._sky.metres_from_gate(agent)[self._stops[sample]] - _ZIGZAG * lengths(offsets), 0
+            self._free_space.metres_from_gate(available)[self._stops[sample]] - _ZIGZAG * lengths(offsets), 0
         )
         transit = _mean(pace.estimate(offsets, detours))
         scale = transit / max(_mean(self._pace.estimate(offsets, detours)), 1e-9)
         hop, usual_hop = (_mean(self._near_costs(each, sample)[:, :3]) for each in (pace, self._pace))
         model = pace.model
-        return Vehicle(
+        return Salesman(
             scale=scale,
             service=pace.photo + hop - scale * usual_hop,
-            fixed=pace.landing(gate) + (pace.hover(agent.ready_at) if agent.start else pace.take_off(gate)),
-            delay=agent.ready_at if pace.timed and not agent.start else 0.0,
-            airborne=agent.start is not None,
-            charge=agent.charge,
-            spares=agent.spare_batteries,
-            spare_charge=agent.spare_charge,
+            fixed=pace.landing(gate)
+            + (pace.hover(available.ready_at) if available.start else pace.take_off(gate)),
+            delay=available.ready_at if pace.timed and not available.start else 0.0,
+            airborne=available.start is not None,
+            charge=available.charge,
+            spares=available.spare_batteries,
+            spare_charge=available.spare_charge,
             stops_per_sortie=max(
                 pace.free_items / (model.photo_items + (model.yaw_items + model.pitch_items) / 2), 1
             ),

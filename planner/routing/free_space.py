@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.airspace.roadmap import Roadmap
 from planner.geometry.shapes import lengths
-from planner.routing.problem import Agent
+from planner.routing.problem import AvailableDrone
 from planner.routing.transits import Transits, Way
 from planner.search.kernels.graph import Graph
 from planner.search.shortest import distances_from
@@ -17,13 +17,13 @@ _MOST_WAYS = 200_000  # remembered
 _DOORS = 12  # roadmap nodes through which a hovering drone might join it
 
 
-class Sky:
+class FreeSpace:
     def __init__(
-        self, roadmap: Roadmap, reserved: Sequence[Segment] = (), wider: "Sky | None" = None
+        self, roadmap: Roadmap, keep_out: Sequence[Segment] = (), wider: "FreeSpace | None" = None
     ) -> None:
-        """`roadmap` already keeps clear of `reserved`. Ways found in the `wider` sky are tried first."""
+        """`roadmap` already keeps clear of `keep_out`. Ways found in the `wider` sky are tried first."""
         self.roadmap, self.airspace = roadmap, roadmap.airspace
-        self.reserved, self._wider = tuple(reserved), wider
+        self.keep_out, self._wider = tuple(keep_out), wider
         self._gates = {name: len(roadmap.reachable) + slot for slot, name in enumerate(self.airspace.gates)}
         through = np.ones(len(roadmap.positions), bool)
         through[list(self._gates.values())] = False
@@ -36,14 +36,14 @@ class Sky:
         self._transits = Transits(self.airspace)
         self._from_gates: dict[str, Floats] = {}
 
-    def without(self, reserved: Sequence[Segment]) -> "Sky":
-        return Sky(self.roadmap.without(reserved, self.airspace.safety.separation), reserved, self)
+    def without(self, keep_out: Sequence[Segment]) -> "FreeSpace":
+        return FreeSpace(self.roadmap.without(keep_out, self.airspace.safety.separation), keep_out, self)
 
-    def gate(self, agent: Agent) -> Vec3:
-        return self.airspace.gates[agent.drone.name]
+    def gate(self, available: AvailableDrone) -> Vec3:
+        return self.airspace.gates[available.drone.name]
 
-    def can_use_pad(self, agent: Agent) -> bool:
-        return bool(self._open[self._gates[agent.drone.name] - len(self.roadmap.reachable)])
+    def can_use_pad(self, available: AvailableDrone) -> bool:
+        return bool(self._open[self._gates[available.drone.name] - len(self.roadmap.reachable)])
 
     def ways(self, wanted: Iterable[Segment]) -> dict[Segment, Way | None]:
         """The way between each pair of positions. Ask for many at once: each call has a large fixed cost."""
@@ -62,9 +62,9 @@ class Sky:
             known |= {pair: way for pair, way in self._find(missing).items() if pair not in known}
         return {pair: known[pair] for pair in pairs}
 
-    def metres_from_gate(self, agent: Agent) -> Floats:
+    def metres_from_gate(self, available: AvailableDrone) -> Floats:
         """Along the roadmap to each of its nodes, which is a little more than the taut way."""
-        name = agent.drone.name
+        name = available.drone.name
         if name not in self._from_gates:
             self._from_gates[name] = distances_from(self.graph, self._gates[name])
         return self._from_gates[name]

@@ -1,4 +1,4 @@
-"""One agent's order of viewpoints, on its way to becoming checked sorties.
+"""One drone's order of viewpoints, on its way to becoming checked sorties.
 
 Exact ways to and from the gate are dear, so cuts are chosen on estimates, and then only their ways are found.
 """
@@ -12,9 +12,9 @@ from planner.domain.sortie import Sortie, Waypoint
 from planner.domain.survey import Viewpoint
 from planner.geometry.shapes import lengths
 from planner.routing.cutting import CHARGE, ITEMS, Ledger, Piece, cut
-from planner.routing.free_space import Sky
+from planner.routing.free_space import FreeSpace
 from planner.routing.pace import Pace, turn_between
-from planner.routing.problem import Agent
+from planner.routing.problem import AvailableDrone
 from planner.routing.transits import Way
 from planner.types import Floats, Segment, Vec3
 
@@ -28,18 +28,18 @@ class Itinerary:
 
     def __init__(
         self,
-        sky: Sky,
+        free_space: FreeSpace,
         viewpoints: Sequence[Viewpoint],
-        agent: Agent,
+        available: AvailableDrone,
         pace: Pace,
         order: Sequence[int],
         proposed: list[Piece] | None = None,
     ) -> None:
-        self.agent, self.stranded = agent, False
+        self.available, self.stranded = available, False
         self.wanted: list[Segment] = []
         self.cut_off: list[int] = []  # viewpoints with no way to them
-        self._sky, self._viewpoints, self._pace = sky, viewpoints, pace
-        self._gate = sky.gate(agent)
+        self._free_space, self._viewpoints, self._pace = free_space, viewpoints, pace
+        self._gate = free_space.gate(available)
         self._ways: dict[Segment, Way | None] = {}
         self._pieces: list[Piece] | None = None
         self._hopeful = False  # estimates err on the low side
@@ -51,7 +51,7 @@ class Itinerary:
     def advance(self, ways: Mapping[Segment, Way | None]) -> None:
         self._ways |= {pair: ways[pair] for pair in self.wanted}
         self.wanted = []
-        if self.agent.start is not None and self._ways[self.agent.start, self._gate] is None:
+        if self.available.start is not None and self._ways[self.available.start, self._gate] is None:
             self.stranded, self._pieces = True, []
         elif (lost := self._first_without_way()) is not None:
             self.cut_off.append(self._order[lost])
@@ -62,11 +62,15 @@ class Itinerary:
     def sorties(self, swap_time: float) -> list[Sortie]:
         sorties: list[Sortie] = []
         for piece in self._pieces or ():
-            ready = sorties[-1].landing if sorties else self.agent.ready_at
+            ready = sorties[-1].landing if sorties else self.available.ready_at
             waypoints = self._waypoints(piece, ready + swap_time * piece.fresh_battery)
             sorties.append(
                 Sortie(
-                    self.agent.drone.name, len(sorties) + 1, waypoints, piece.airborne, piece.fresh_battery
+                    self.available.drone.name,
+                    len(sorties) + 1,
+                    waypoints,
+                    piece.airborne,
+                    piece.fresh_battery,
                 )
             )
         return sorties
@@ -76,7 +80,7 @@ class Itinerary:
         self._views = [self._viewpoints[index] for index in order]
         self._places = [view.position for view in self._views]
         self._along: Floats | None = None
-        start = self.agent.start
+        start = self.available.start
         self._links = list(pairwise([start or self._gate, *self._places]))
         self.wanted = self._links + [(place, self._gate) for place in self._places[-1:]]
         if start is not None:
@@ -129,7 +133,7 @@ class Itinerary:
         return [pair for pair in pairs if pair not in self._ways]
 
     def _ledger(self) -> Ledger:
-        agent, pace, model = self.agent, self._pace, self._pace.model
+        available, pace, model = self.available, self._pace, self._pace.model
         if self._along is None:
             self._along = self._running_needs()
         guesses = self._guessed_trips()
@@ -140,13 +144,13 @@ class Itinerary:
         out[CHARGE] += pace.take_off(self._gate)
         back[CHARGE] += pace.landing(self._gate)
         hover_out, hover_home = None, 0.0
-        if agent.start is not None:
-            hover = pace.hover(agent.ready_at)
+        if available.start is not None:
+            hover = pace.hover(available.ready_at)
             hover_out = photo + (hover, 0) + (self._needs(self._links[0]) if self._links else 0)
-            hover_home = hover + self._needs((agent.start, self._gate))[CHARGE] + pace.landing(self._gate)
+            hover_home = hover + self._needs((available.start, self._gate))[CHARGE] + pace.landing(self._gate)
         return Ledger(
             out, self._along, back, hover_out, hover_home, pace.free_items,
-            agent.charge, agent.spare_batteries, agent.spare_charge, pace.swap,
+            available.charge, available.spare_batteries, available.spare_charge, pace.swap,
         )  # fmt: skip
 
     def _needs(self, pair: Segment, turn: float = 0.0) -> tuple[float, float]:
@@ -165,7 +169,9 @@ class Itinerary:
     def _guessed_trips(self) -> Floats:
         """The charge and the items (2, stops) between the gate and each stop."""
         offsets = np.reshape(self._places, (-1, 3)) - self._gate
-        metres = self._sky.metres_from_gate(self.agent)[self._order] * (_TAUT if self._hopeful else 1)
+        metres = self._free_space.metres_from_gate(self.available)[self._order] * (
+            _TAUT if self._hopeful else 1
+        )
         charge = self._pace.estimate(offsets, np.maximum(metres - lengths(offsets), 0))
         if self._hopeful:
             return np.array([_TAUT * charge, np.zeros(len(charge))])
@@ -182,8 +188,8 @@ class Itinerary:
         return trips
 
     def _waypoints(self, piece: Piece, launch: float) -> tuple[Waypoint, ...]:
-        pace, gate, pad = self._pace, self._gate, self.agent.drone.pad
-        start = self.agent.start if piece.airborne else None
+        pace, gate, pad = self._pace, self._gate, self.available.drone.pad
+        start = self.available.start if piece.airborne else None
         waypoints = [Waypoint(start, 0.0, launch) if start else Waypoint(pad, launch, launch)]
 
         def stop_at(position: Vec3, seconds: float) -> None:

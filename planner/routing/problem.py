@@ -10,7 +10,7 @@ from planner.types import Segment, Vec3
 
 
 @dataclass(frozen=True, slots=True)
-class Agent:
+class AvailableDrone:
     """A drone as it stands now. Charges are seconds or metres, as the mission's cost says."""
 
     drone: Drone
@@ -23,10 +23,10 @@ class Agent:
 
 @dataclass(frozen=True)
 class Problem:
-    agents: tuple[Agent, ...]
+    available_drones: tuple[AvailableDrone, ...]
     todo: tuple[int, ...]  # viewpoints
     objective: Objective = "longest"
-    reserved: tuple[Segment, ...] = ()  # every leg keeps `separation` from these
+    keep_out: tuple[Segment, ...] = ()  # every leg keeps `separation` from these
     seed_orders: Mapping[str, Sequence[int]] = field(default_factory=dict)  # never answered with worse
 
 
@@ -42,10 +42,10 @@ class Budget:
 
 @dataclass(frozen=True)
 class Routes:
-    """Checked sorties, timed as if each drone flew alone. An airborne agent always gets a way home."""
+    """Checked sorties, timed as if each drone flew alone. An airborne drone always gets a way home."""
 
     sorties: tuple[Sortie, ...]
-    blocked: tuple[int, ...] = ()  # viewpoints inside reserved space, or cut off by it
+    blocked: tuple[int, ...] = ()  # viewpoints inside keep-out space, or cut off by it
     unserved: tuple[int, ...] = ()  # viewpoints that the charge does not reach
-    stranded: tuple[str, ...] = ()  # airborne agents with no checked way home; they get no sortie
+    stranded: tuple[str, ...] = ()  # airborne drones with no checked way home; they get no sortie
     notes: tuple[str, ...] = ()

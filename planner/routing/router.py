@@ -9,9 +9,9 @@ from planner.domain.mission import Mission
 from planner.domain.sortie import Sortie
 from planner.domain.survey import Viewpoint
 from planner.routing.fast import solve_fast
-from planner.routing.free_space import Sky
+from planner.routing.free_space import FreeSpace
 from planner.routing.problem import Budget, Problem, Routes
-from planner.routing.sortie_builder import Follower, sortie_cost
+from planner.routing.sortie_builder import SortieBuilder, sortie_cost
 from planner.search.shortest import distances_from
 from planner.search.warm_up import warm_up
 from planner.types import Floats, Ints, Progress, quiet
@@ -22,7 +22,7 @@ class Router:
 
     def __init__(self, mission: Mission, viewpoints: Sequence[Viewpoint], roadmap: Roadmap) -> None:
         self.mission, self.viewpoints, self.roadmap = mission, viewpoints, roadmap
-        self._open_sky = self._last_sky = Sky(roadmap)
+        self._whole_space = self._last_space = FreeSpace(roadmap)
 
     def warm_up(self, progress: Progress = quiet) -> None:
         """Compile or load the search, so that no drone has to hover while that happens."""
@@ -30,24 +30,24 @@ class Router:
 
     def solve(self, problem: Problem, budget: Budget, progress: Progress = quiet) -> Routes:
         """The `fast` method."""
-        return solve_fast(self.follower(problem), budget, progress)
+        return solve_fast(self.builder(problem), budget, progress)
 
     def follow(self, problem: Problem, orders: Mapping[str, Sequence[int]]) -> Routes:
-        """Each agent's viewpoints in the order given, cut into sorties. What does not fit is `unserved`."""
-        return self.follower(problem).follow(orders)
+        """Each drone's viewpoints in the order given, cut into sorties. What does not fit is `unserved`."""
+        return self.builder(problem).follow(orders)
 
     def distances(self, a: Ints, b: Ints) -> Floats:
         """Metres (len a, len b) along the roadmap between its points or gates. Make `a` the shorter list."""
-        rows = [distances_from(self._open_sky.graph, int(source))[b] for source in a]
+        rows = [distances_from(self._whole_space.graph, int(source))[b] for source in a]
         return np.reshape(rows, (len(a), len(b)))
 
     def cost(self, sortie: Sortie) -> float:
         """Seconds or metres of charge, waits in the air included."""
         return sortie_cost(self.mission, sortie)
 
-    def follower(self, problem: Problem) -> Follower:
+    def builder(self, problem: Problem) -> SortieBuilder:
         """For a method that follows many orders of one problem, and compares them."""
-        sky = self._last_sky if problem.reserved else self._open_sky
-        if sky.reserved != tuple(problem.reserved):
-            sky = self._last_sky = self._open_sky.without(problem.reserved)
-        return Follower(self.mission, self.viewpoints, sky, problem)
+        free_space = self._last_space if problem.keep_out else self._whole_space
+        if free_space.keep_out != tuple(problem.keep_out):
+            free_space = self._last_space = self._whole_space.without(problem.keep_out)
+        return SortieBuilder(self.mission, self.viewpoints, free_space, problem)

@@ -6,10 +6,10 @@ from planner.domain.mission import Mission
 from planner.domain.sortie import Sortie
 from planner.domain.survey import Viewpoint
 from planner.routing.cutting import Piece
-from planner.routing.free_space import Sky
+from planner.routing.free_space import FreeSpace
 from planner.routing.itinerary import Itinerary
 from planner.routing.pace import Pace
-from planner.routing.problem import Agent, Problem, Routes
+from planner.routing.problem import AvailableDrone, Problem, Routes
 from planner.types import Floats
 
 Needs = dict[str, list[Floats]]
@@ -25,13 +25,24 @@ def sortie_cost(mission: Mission, sortie: Sortie) -> float:
     return sortie.length + (hover + waits) * mission.drone(sortie.drone).speed
 
 
-class Follower:
-    def __init__(self, mission: Mission, viewpoints: Sequence[Viewpoint], sky: Sky, problem: Problem) -> None:
-        self.mission, self.viewpoints, self.sky, self.problem = mission, viewpoints, sky, problem
-        self.agents = [agent for agent in problem.agents if sky.can_use_pad(agent)]
-        self.paces = {agent.drone.name: Pace(mission, agent.drone) for agent in self.agents}
+class SortieBuilder:
+    def __init__(
+        self, mission: Mission, viewpoints: Sequence[Viewpoint], free_space: FreeSpace, problem: Problem
+    ) -> None:
+        self.mission, self.viewpoints, self.free_space, self.problem = (
+            mission,
+            viewpoints,
+            free_space,
+            problem,
+        )
+        self.available_drones = [
+            available for available in problem.available_drones if free_space.can_use_pad(available)
+        ]
+        self.paces = {
+            available.drone.name: Pace(mission, available.drone) for available in self.available_drones
+        }
         self._todo = list(dict.fromkeys(problem.todo))
-        reachable = sky.roadmap.reachable[self._todo]
+        reachable = free_space.roadmap.reachable[self._todo]
         self.open = [index for index, free in zip(self._todo, reachable, strict=True) if free]
 
     def follow(self, orders: Mapping[str, Sequence[int]]) -> Routes:
@@ -41,55 +52,57 @@ class Follower:
     def follow_cuts(
         self, orders: Mapping[str, Sequence[int]], cuts: Mapping[str, list[Piece]]
     ) -> tuple[Routes, Needs]:
-        """Keeps an agent's given sorties if they fit. The needs are theirs even if they do not."""
+        """Keeps a drone's given sorties if they fit. The needs are theirs even if they do not."""
         left, itineraries = set(self.open), []
-        for agent in self.agents:
+        for available in self.available_drones:
             order = [
-                index for index in dict.fromkeys(map(int, orders.get(agent.drone.name, ()))) if index in left
+                index
+                for index in dict.fromkeys(map(int, orders.get(available.drone.name, ())))
+                if index in left
             ]
             left.difference_update(order)
-            if order or agent.start is not None:
+            if order or available.start is not None:
                 itineraries.append(
                     Itinerary(
-                        self.sky,
+                        self.free_space,
                         self.viewpoints,
-                        agent,
-                        self.paces[agent.drone.name],
+                        available,
+                        self.paces[available.drone.name],
                         order,
-                        cuts.get(agent.drone.name),
+                        cuts.get(available.drone.name),
                     )
                 )
         while unfinished := [itinerary for itinerary in itineraries if itinerary.wanted]:
-            ways = self.sky.ways(pair for itinerary in unfinished for pair in itinerary.wanted)
+            ways = self.free_space.ways(pair for itinerary in unfinished for pair in itinerary.wanted)
             for itinerary in unfinished:
                 itinerary.advance(ways)
-        return self._routes(itineraries), {each.agent.drone.name: each.needs for each in itineraries}
+        return self._routes(itineraries), {each.available.drone.name: each.needs for each in itineraries}
 
     def _routes(self, itineraries: Sequence[Itinerary]) -> Routes:
         sorties = [sortie for each in itineraries for sortie in each.sorties(self.mission.planning.swap_time)]
         served = {index for sortie in sorties for index in sortie.viewpoints}
-        free = set(self.open) if self.agents or not self.problem.agents else set()
+        free = set(self.open) if self.available_drones or not self.problem.available_drones else set()
         free.difference_update(index for itinerary in itineraries for index in itinerary.cut_off)
-        homing = {itinerary.agent.drone.name for itinerary in itineraries if not itinerary.stranded}
+        homing = {itinerary.available.drone.name for itinerary in itineraries if not itinerary.stranded}
         return Routes(
             tuple(sorties),
             blocked=tuple(index for index in self._todo if index not in free),
             unserved=tuple(index for index in self._todo if index in free and index not in served),
             stranded=tuple(
-                a.drone.name for a in self.problem.agents if a.start and a.drone.name not in homing
+                a.drone.name for a in self.problem.available_drones if a.start and a.drone.name not in homing
             ),
         )
 
-    def finish(self, agent: Agent, routes: Routes) -> float:
-        """When the agent lands for the last time; with length as the cost, how far it flies."""
-        own = [sortie for sortie in routes.sorties if sortie.drone == agent.drone.name]
+    def finish(self, available: AvailableDrone, routes: Routes) -> float:
+        """When the drone lands for the last time; with length as the cost, how far it flies."""
+        own = [sortie for sortie in routes.sorties if sortie.drone == available.drone.name]
         if self.mission.planning.cost == "length":
             return sum(sortie.length for sortie in own)
         return own[-1].landing if own else 0.0
 
     def badness(self, routes: Routes) -> tuple[int, float, float]:
         """Lower is better."""
-        finishes = [self.finish(agent, routes) for agent in self.agents]
+        finishes = [self.finish(available, routes) for available in self.available_drones]
         longest, total = max(finishes, default=0.0), sum(finishes)
         left = len(routes.unserved) + len(routes.blocked)
         return (left, longest, total) if self.problem.objective == "longest" else (left, total, longest)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from planner.search.kernels import annealing, starts
 from planner.search.kernels import state as layout
-from planner.search.task import Forecast, Legs, Orders, Vehicle
+from planner.search.task import Forecast, Legs, Orders, Salesman
 from planner.types import Ints
 
 _OUT_OF_REACH = layout.FORFEIT
@@ -29,8 +29,8 @@ class Ground:
     detour: NDArray[np.float32]
 
     @classmethod
-    def of(cls, legs: Legs, vehicles: int) -> "Ground":
-        stops = len(legs.positions) - 2 * vehicles
+    def of(cls, legs: Legs, salesmen: int) -> "Ground":
+        stops = len(legs.positions) - 2 * salesmen
         usual = legs.known_cost[:stops, 1:3]
         usual = usual[np.isfinite(usual) & (usual > 0)]
         spread = max(
@@ -60,13 +60,13 @@ class Split(NamedTuple):
     """A way to cut a tour."""
 
     tour: Ints
-    turn: Ints  # the vehicles, in the order in which they take their pieces
+    turn: Ints  # the salesmen, in the order in which they take their pieces
     even: bool  # so that they finish together; otherwise each takes all that it can
 
 
 class Chain:
     def __init__(
-        self, ground: Ground, vehicles: Sequence[Vehicle], balance: bool, seed: Sequence[int]
+        self, ground: Ground, salesmen: Sequence[Salesman], balance: bool, seed: Sequence[int]
     ) -> None:
         nodes = len(ground.places)
         self._ground = ground
@@ -74,7 +74,7 @@ class Chain:
             nodes=np.zeros(nodes, layout.NODE),
             saved=np.zeros(nodes, layout.NODE),
             slots=np.zeros(nodes, layout.SLOT),
-            routes=np.zeros(len(vehicles) + 1, layout.ROUTE),
+            routes=np.zeros(len(salesmen) + 1, layout.ROUTE),
             work=np.zeros(1, layout.WORK),
             memo=np.zeros((1 if ground.open_space else nodes * layout.MEMO, 2), np.int64),
             places=ground.places,
@@ -85,20 +85,20 @@ class Chain:
         work["balance"] = balance
         work["random"] = int(np.random.SeedSequence([abs(part) for part in seed]).generate_state(1)[0])
         self._state.routes[-1]["spares"] = -1  # marks the pool
-        self.equip(vehicles)
+        self.equip(salesmen)
 
     @property
     def score(self) -> float:
         """Of the best answer so far, in units of cost."""
         return float(self._work["best_score"]) / self._ground.unit
 
-    def equip(self, vehicles: Sequence[Vehicle]) -> None:
+    def equip(self, salesmen: Sequence[Salesman]) -> None:
         """Scores are out of date until routes are loaded again."""
-        for name in layout.VEHICLE_COSTS + layout.VEHICLE_NUMBERS:
+        for name in layout.SALESMAN_COSTS + layout.SALESMAN_NUMBERS:
             # Single precision hides the last bits, in which one machine's mathematics differs from another's.
-            values = np.array([getattr(vehicle, name) for vehicle in vehicles], np.float32).astype(float)
+            values = np.array([getattr(salesman, name) for salesman in salesmen], np.float32).astype(float)
             self._state.routes[name][:-1] = values * (
-                self._ground.unit if name in layout.VEHICLE_COSTS else 1
+                self._ground.unit if name in layout.SALESMAN_COSTS else 1
             )
 
     def choose_near(self) -> None:
@@ -116,11 +116,11 @@ class Chain:
         """Go on from the best way to cut the tour, of those that begin at evenly spaced places."""
         tour, _ = self._read()
         self._work["touring"] = False
-        stops, vehicles = len(tour), len(self._state.routes) - 1
-        met = np.argsort(tour)[self._ground.places["known"][stops : stops + 2 * vehicles : 2, 0]]
+        stops, salesmen = len(tour), len(self._state.routes) - 1
+        met = np.argsort(tour)[self._ground.places["known"][stops : stops + 2 * salesmen : 2, 0]]
         tried = []
         for trial in range(rotations):
-            shift = trial * stops // (rotations * max(1, vehicles // 2))
+            shift = trial * stops // (rotations * max(1, salesmen // 2))
             turn = np.argsort((met - shift) % stops, kind="stable").astype(np.int64)
             split = Split(np.roll(tour, -shift), turn, even=bool(self._work["balance"]) or trial % 2 == 1)
             self.split(split, unsettled=False)

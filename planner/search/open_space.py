@@ -9,7 +9,7 @@ from planner.types import Floats
 
 
 def open_legs(stops: Floats, terminals: Floats) -> Legs:
-    """For stops (n, 2 or 3) and terminals (2 per vehicle, the same width): each start, then its end."""
+    """For stops (n, 2 or 3) and terminals (2 per salesman, the same width): each start, then its end."""
     points = np.vstack([stops, terminals])
     nearest = KDTree(stops).query(points, k=list(range(1, min(KNOWN + 1, len(stops)) + 1)))[1]
     known = np.full((len(points), KNOWN), -1)

@@ -7,7 +7,7 @@ from functools import partial
 from planner.search.chain import Chain, Ground, Split
 from planner.search.cooling import MEETINGS, TOUR_SHARE, TOURING, Cooling
 from planner.search.limit import Limit
-from planner.search.task import Forecast, Legs, Orders, Vehicle
+from planner.search.task import Forecast, Legs, Orders, Salesman
 
 _CHAINS = 2  # whatever the machine has, so that a seed gives the same answer everywhere
 _BRIEF = 5000  # trials; below that a second thread would cost more than it brings
@@ -26,7 +26,7 @@ class Search:
     def __init__(
         self,
         legs: Legs,
-        vehicles: Sequence[Vehicle],
+        salesmen: Sequence[Salesman],
         limit: Limit,
         *,
         balance: bool = True,
@@ -38,11 +38,11 @@ class Search:
 
         Each `attempt` at the same problem starts its tours elsewhere, and draws other random numbers.
         """
-        ground = Ground.of(legs, len(vehicles))
+        ground = Ground.of(legs, len(salesmen))
         self._brief = limit.likely_trials < _BRIEF
         indices = range(1 if self._brief else _CHAINS)
         self._chains = [
-            Chain(ground, vehicles, balance, (seed, attempt * _CHAINS + index)) for index in indices
+            Chain(ground, salesmen, balance, (seed, attempt * _CHAINS + index)) for index in indices
         ]
         self._chains[0].choose_near()
         self._coolings = [Cooling.of_chain(index, limit.likely_trials / ground.stops) for index in indices]
@@ -65,7 +65,7 @@ class Search:
         self._prefer(known)
 
     def start_like(self, earlier: "Search", known: Orders) -> None:
-        """Cut an earlier search's tour anew, for vehicles that cost otherwise but keep their territories."""
+        """Cut an earlier search's tour anew, for salesmen that cost otherwise but keep their territories."""
         leader = min(sorted(earlier._splits), key=lambda index: earlier._chains[index].score)
         for chain in self._chains:
             chain.split(earlier._splits[leader])
@@ -91,10 +91,10 @@ class Search:
         chain.anneal(_SETTLING, *self._coolings[0].at(1.0))
         return chain.best()
 
-    def equip(self, vehicles: Sequence[Vehicle]) -> None:
-        """Go on with vehicles that cost otherwise."""
+    def equip(self, salesmen: Sequence[Salesman]) -> None:
+        """Go on with salesmen that cost otherwise."""
         for chain in self._chains:
-            chain.equip(vehicles)
+            chain.equip(salesmen)
             chain.load(chain.best())
 
     def foresee(self, orders: Orders) -> Forecast:

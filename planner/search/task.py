@@ -1,4 +1,4 @@
-"""What the search is asked: stops, the cost of legs between them, and vehicles."""
+"""What the search is asked: stops, the cost of legs between them, and salesmen."""
 
 import math
 from collections.abc import Sequence
@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 from planner.types import Floats, Ints
 
 Orders = list[list[int]]
-"""The stops of each vehicle, in order. A stop that is in none is not served."""
+"""The stops of each salesman, in order. A stop that is in none is not served."""
 
 
 @dataclass(frozen=True, slots=True)
-class Vehicle:
-    """Its flight costs `fixed`, plus `scale` times its legs, plus `service` at each stop."""
+class Salesman:
+    """One route of the travelling-salesmen problem: all of a drone's work, or one of its sorties.
+
+    Its flight costs `fixed`, plus `scale` times its legs, plus `service` at each stop.
+    """
 
     scale: float = 1.0
     service: float = 0.0
@@ -45,7 +48,7 @@ class Detours:
 
 @dataclass(frozen=True)
 class Legs:
-    """Costs, the same both ways. Nodes are the stops, then each vehicle's start and end."""
+    """Costs, the same both ways. Nodes are the stops, then each salesman's start and end."""
 
     positions: Floats  # (nodes, 3), in units of cost
     known: Ints  # (nodes, k): stops near each node, cheapest first, padded with -1
@@ -65,7 +68,7 @@ class Legs:
 
 @dataclass(frozen=True)
 class Forecast:
-    """What the search takes some routes to cost. Each array has one entry per vehicle."""
+    """What the search takes some routes to cost. Each array has one entry per salesman."""
 
     legs: Floats
     turns: Ints

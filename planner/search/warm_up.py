@@ -13,7 +13,7 @@ from planner.search.chain import Chain, Ground
 from planner.search.kernels.annealing import anneal
 from planner.search.kernels.graph import Graph
 from planner.search.shortest import distances_from
-from planner.search.task import Legs, Vehicle
+from planner.search.task import Legs, Salesman
 from planner.types import Progress, quiet
 
 _HELPER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import run_main_loop; run_main_loop()"
@@ -64,7 +64,7 @@ def _run_small_kernels() -> None:
 
 def _tiny_chain() -> Chain:
     legs = Legs(np.eye(3), np.array([[-1], [0], [0]]), np.ones((3, 1)))
-    return Chain(Ground.of(legs, 1), [Vehicle()], True, (0,))
+    return Chain(Ground.of(legs, 1), [Salesman()], True, (0,))
 
 
 def _start_helper() -> "subprocess.Popen[bytes]":

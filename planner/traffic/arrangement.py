@@ -52,9 +52,9 @@ def _try(router: Router, untimed: Arrangement) -> _Tried:
 
 def _changes(router: Router, problem: Problem, drone: str, present: _Tried) -> Iterator[list[Sortie]]:
     own = present.untimed[drone]
-    agent = next(agent for agent in problem.agents if agent.drone.name == drone)
+    available = next(available for available in problem.available_drones if available.drone.name == drone)
     backwards = [viewpoint for sortie in own for viewpoint in reversed(sortie.viewpoints)]
-    turned = router.follow(Problem((agent,), tuple(backwards)), {drone: backwards})
+    turned = router.follow(Problem((available,), tuple(backwards)), {drone: backwards})
     if not turned.unserved and not turned.blocked and len(turned.sorties) <= len(own):
         yield list(turned.sorties)
     for delay in dict.fromkeys((sum(present.waits[drone]), *present.waits[drone][:1], 10.0)):

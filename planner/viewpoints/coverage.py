@@ -7,7 +7,7 @@ from planner.domain.survey import Coverage, Gap
 from planner.geometry.shapes import dot, lengths, members, nearby_groups
 from planner.types import Floats, vec3
 from planner.viewpoints.lens import Lens, shown_by_any
-from planner.viewpoints.pose_search import OUTWARD, find_lookouts, first_to_stand, open_lines, within_gimbal
+from planner.viewpoints.pose_search import OUTWARD, first_to_stand, open_lines, search_poses, within_gimbal
 from planner.viewpoints.samples import Samples
 from planner.viewpoints.scene import Scene
 
@@ -52,7 +52,7 @@ def _gap(samples: Samples, reason: str) -> Gap:
 
 def _reasons(missed: Samples, lens: Lens, scene: Scene) -> list[str]:
     reasons = np.full(len(missed), ENCLOSED, object)
-    _, visible = find_lookouts(missed, lens, scene, 0.0, 0.0, np.random.default_rng(0))
+    _, visible = search_poses(missed, lens, scene, 0.0, 0.0, np.random.default_rng(0))
     reasons[visible] = TOO_SMALL
 
     rest = np.flatnonzero(~visible)

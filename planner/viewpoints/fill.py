@@ -9,7 +9,7 @@ from planner.geometry.shapes import row_labels
 from planner.types import Bools, Floats, Ints
 from planner.viewpoints.lens import Lens, shown, shown_by_any
 from planner.viewpoints.moves import spare_room
-from planner.viewpoints.pose_search import find_lookouts
+from planner.viewpoints.pose_search import search_poses
 from planner.viewpoints.samples import Samples
 from planner.viewpoints.scene import Scene
 
@@ -27,7 +27,7 @@ def fill_curved(
     """More poses (p, 5), whose pictures' cores cover the `samples` that those of `poses` do not."""
     rest = samples[~shown_by_any(poses, samples, lens.core, scene.sight)]
     targets = rest[_spread(rest, 0.4 * float(lens.steps.min()), MOST_TARGETS, rng)]
-    options, _ = find_lookouts(targets, lens, scene, spare_room(lens, scene), 0.02, rng)
+    options, _ = search_poses(targets, lens, scene, spare_room(lens, scene), 0.02, rng)
     least = WORTH_FOR_OVERLAP * lens.new_area / samples.area
     return options[_greedy_cover(shown(options, rest, lens.core, scene.sight), least)]
 
@@ -39,7 +39,7 @@ def fill_gaps(poses: Floats, samples: Samples, lens: Lens, scene: Scene, rng: np
     rest, added = missed, np.empty((0, 5))
     for variety, keep in GAP_ROUNDS:
         targets = rest[_spread(rest, 0.2 * float(lens.footprint.min()), MOST_GAP_TARGETS, rng)]
-        options, _ = find_lookouts(targets, lens, scene, keep * spare_room(lens, scene), variety, rng)
+        options, _ = search_poses(targets, lens, scene, keep * spare_room(lens, scene), variety, rng)
         table = shown(options, rest, lens.frame, scene.sight)
         chosen = _greedy_cover(table, least)
         added = np.vstack([added, options[chosen]])

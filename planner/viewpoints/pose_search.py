@@ -57,7 +57,7 @@ def first_to_stand(target: Ints, positions: Floats, room: float, scene: Scene) -
     return chosen
 
 
-def find_lookouts(
+def search_poses(
     targets: Samples, lens: Lens, scene: Scene, room: float, variety: float, rng: np.random.Generator
 ) -> tuple[Floats, Bools]:
     """A pose (p, 5) for each target that can be seen safely, and which those are.

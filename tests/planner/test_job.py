@@ -4,7 +4,7 @@ import pytest
 
 import planner
 from planner import InfeasibleError, plan_mission
-from planner.contingency.charge import charges_left, fresh_agent
+from planner.contingency.charge import charges_left, fully_charged
 from planner.fingerprint import fingerprint
 from planner.inputs.mission_file import revise
 from tests.support.histories import SITES, site_job
@@ -18,7 +18,7 @@ def test_a_plan_keeps_separation_and_pays_for_its_waits(site):
     mission = job.plan.mission
     assert closest_approach(job.plan.sorties) >= mission.safety.separation
     for drone in mission.fleet:
-        left = charges_left(job.router, fresh_agent(mission, drone), job.plan.sorties)
+        left = charges_left(job.router, fully_charged(mission, drone), job.plan.sorties)
         assert min(left) >= 0
         assert len(left) <= drone.batteries
 

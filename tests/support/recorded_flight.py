@@ -133,7 +133,7 @@ def _lose(plan, sorties, taken):
     route = [_position(silent, SILENT), *(w.position for w in silent.waypoints if w.arrive > SILENT)]
     yield from (e.Became(time, lost, "lost"), e.Event(time, "alarm", f"{lost}: link lost", lost))
     yield from (
-        e.Reserved(time, lost, tuple(pairwise(route)), START + 900, START + silent.landing),
+        e.KeepOut(time, lost, tuple(pairwise(route)), START + 900, START + silent.landing),
         e.Routed(time, lost, ()),
     )
     yield e.Routed(time, heir.name, (sorties[heir.name],))
@@ -149,7 +149,7 @@ def make_entries(plan, until=math.inf):
         time = START + second
         new = list(_lose(plan, sorties, taken)) if second == LOST else []
         if second == silent.landing:
-            new.append(e.Reserved(time, silent.drone, (), None))
+            new.append(e.KeepOut(time, silent.drone, (), None))
         for sortie in sorties.values():
             if sortie is not silent or second <= SILENT:
                 new += _fly(plan, sortie, second)

@@ -10,7 +10,7 @@ from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
 from planner.domain.survey import Viewpoint
 from planner.models.placement import load_structure
-from planner.routing.problem import Agent
+from planner.routing.problem import AvailableDrone
 from planner.routing.router import Router
 from tests.support.missions import box_mission
 
@@ -30,9 +30,9 @@ def ring_router(drones=3, cost="time", heights=(4, 7, 10), per_ring=16):
     return Router(mission, viewpoints, Roadmap(airspace, np.array([view.position for view in viewpoints])))
 
 
-def agent(drone, charge=5000.0, spares=0, start=None, ready_at=0.0, spare_charge=None, **changes):
+def available(drone, charge=5000.0, spares=0, start=None, ready_at=0.0, spare_charge=None, **changes):
     spare_charge = charge if spare_charge is None else spare_charge
-    return Agent(drone.model_copy(update=changes), start, charge, spares, spare_charge, ready_at)
+    return AvailableDrone(drone.model_copy(update=changes), start, charge, spares, spare_charge, ready_at)
 
 
 def served(routes):
@@ -45,8 +45,8 @@ def last_landing(routes):
 
 def assert_flyable(router, problem, routes):
     assert sorted([*served(routes), *routes.blocked, *routes.unserved]) == sorted(problem.todo)
-    airspace = router.roadmap.airspace.without(problem.reserved, router.mission.safety.separation)
-    for each in problem.agents:
+    airspace = router.roadmap.airspace.without(problem.keep_out, router.mission.safety.separation)
+    for each in problem.available_drones:
         own = [sortie for sortie in routes.sorties if sortie.drone == each.drone.name]
         if each.start is not None:
             assert bool(own) != (each.drone.name in routes.stranded)

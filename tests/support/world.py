@@ -7,7 +7,7 @@ from itertools import combinations
 
 from gcs.orders import Order
 from gcs.record.entries import Cleared, Entry, Event
-from gcs.runtime.simulated_crew import GroundCrew
+from gcs.runtime.simulated_crew import SimulatedCrew
 from gcs.supervisor.messages import (
     AskLastExposure,
     Cancel,
@@ -87,7 +87,7 @@ class World:
 
     def _start_station(self, journal):
         self.supervisor = Supervisor(self.job.plan, self.job.airspace, self.now, journal)
-        self.crew = GroundCrew(self, self.job.plan.mission.planning.swap_time, self.tell)
+        self.crew = SimulatedCrew(self, self.job.plan.mission.planning.swap_time, self.tell)
         self.current, self.heartbeats = {}, dict.fromkeys(self.drones, True)
         if journal:
             self.tell(Order("resume" if self.supervisor.started else "launch"))

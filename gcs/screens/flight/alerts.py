@@ -40,7 +40,7 @@ def _replan(board: Board, now: float) -> list[Alert]:
         news.append(
             ", ".join(f"{name} takes {photos:,}" for name, photos in takeover.gains.most_common()) + " more"
         )
-    if board.unrouted and any(drone.reserved for drone in board.drones.values()):
+    if board.unrouted and any(drone.keep_out for drone in board.drones.values()):
         news.append(f"{count(board.unrouted, 'photo')} must wait for free airspace")
     if not news or board.finished or not board.forecast:
         return []
@@ -53,9 +53,9 @@ def _about(drone: DroneState, board: Board, now: float) -> Iterator[Alert]:
     match drone.phase:
         case "lost":
             detail = f"{who}, silent {clock(now - drone.status.time)}" if drone.status else who
-            if drone.reserved is None:
+            if drone.keep_out is None:
                 detail += "; it must be down"
-            elif (due := drone.reserved.expected) is None:
+            elif (due := drone.keep_out.expected) is None:
                 detail += "; airspace kept clear"
             else:
                 detail += f"; due down at {clock(board.elapsed(due))}" if now < due else "; look for it now"

@@ -22,7 +22,7 @@ from planner.types import Bools, Floats, Ints
 BRAILLE = 0x2800
 DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 SHADES = 4  # papers 1 to 4 are the structure, from far to near; 0 is open air
-RESERVED = SHADES + 1  # added to a paper in reserved airspace
+KEEP_OUT = SHADES + 1  # added to a paper in keep-out space
 Stroke = tuple[Floats, str]  # shapes, and their ink
 
 
@@ -63,7 +63,7 @@ class Canvas:
         cells = (y // 4, x // 2)
         self._glyphs[cells], self._bits[cells], self._ink[cells] = ord(glyph), 0, inks
 
-    def reserve(self, segments: Floats, radius: float) -> None:
+    def keep_out(self, segments: Floats, radius: float) -> None:
         """Hatch everything within `radius` of the segments (k, 2, 3), but for walls that stand in front."""
         reach = radius / self.viewport.dot
         rim = min(math.ceil(reach / 4) + 1, 100)  # rows around the panel, from which the zone can reach in
@@ -79,9 +79,9 @@ class Canvas:
         zone = distance[panel] <= reach
         if self._hiding is not None:
             zone &= nearness[tuple(nearest)][panel] > self._hiding[2::4, 1::2]
-        self._paper[zone] += RESERVED
+        self._paper[zone] += KEEP_OUT
         zone &= (self._glyphs == ord(" ")) & (np.indices(self._shape).sum(axis=0) % 3 == 0)
-        self._glyphs[zone], self._ink[zone] = ord("╱"), self._number("$reserved-hatch")
+        self._glyphs[zone], self._ink[zone] = ord("╱"), self._number("$keep-out-hatch")
 
     def label(self, point: ArrayLike, text: str, ink: str, pinned: bool = False) -> None:
         """Text that starts at a point. A pinned label waits at the nearest edge when it is out of view."""
@@ -102,7 +102,7 @@ class Canvas:
 
     def strips(self, colours: Mapping[str, str]) -> list[Strip]:
         """The picture in a theme's colours."""
-        papers = _papers(*(colours[name] for name in ("background", "wall-far", "wall-near", "reserved")))
+        papers = _papers(*(colours[name] for name in ("background", "wall-far", "wall-near", "keep-out")))
         inks = [f"{effect}{colours[name]}" for effect, name in (ink.split("$") for ink in self._inks)]
         kinds = self._ink * len(papers) + self._paper
         changes = np.diff(kinds, prepend=-1) != 0  # true at the start of every row
@@ -167,7 +167,7 @@ def _trace(segments: Floats, width: int, height: int) -> tuple[Floats, Ints]:
 
 
 @lru_cache(maxsize=4)
-def _papers(background: str, far: str, near: str, reserved: str) -> list[str]:
+def _papers(background: str, far: str, near: str, keep_out: str) -> list[str]:
     shades = (Color.parse(far).blend(Color.parse(near), i / (SHADES - 1)).hex for i in range(SHADES))
     papers = [background, *shades]
-    return papers + [(Color.parse(paper) + Color.parse(reserved)).hex for paper in papers]
+    return papers + [(Color.parse(paper) + Color.parse(keep_out)).hex for paper in papers]

@@ -65,7 +65,7 @@ class Pane(Painted):
 
     def _backdrop(self) -> Canvas:
         view, relief, scene = self.viewport, self.maps.relief(self.side), self.maps.scene
-        key = (view, relief, scene.reserved())
+        key = (view, relief, scene.keep_out())
         if self._kept is None or self._kept[0] != key:
             canvas = Canvas(view, relief)
             scene.paint_backdrop(canvas)

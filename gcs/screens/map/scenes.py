@@ -61,13 +61,13 @@ class Scene:
         for index, drone in enumerate(self.plan.mission.fleet):
             canvas.label(drone.pad, f"H{index + 1}", f"bold {drone_style(index)}")
 
-    def reserved(self) -> list[Segment]:
+    def keep_out(self) -> list[Segment]:
         return []
 
     def paint_backdrop(self, canvas: Canvas) -> None:
-        """What stays the same until the view or `reserved` changes."""
-        if reserved := self.reserved():
-            canvas.reserve(np.array(reserved), self.plan.mission.safety.separation)
+        """What stays the same until the view or `keep_out` changes."""
+        if keep_out := self.keep_out():
+            canvas.keep_out(np.array(keep_out), self.plan.mission.safety.separation)
         for box in self.plan.mission.safety.no_fly:
             corners = [[box[bits >> axis & 1][axis] for axis in range(3)] for bits in range(8)]
             edges = [(corners[a], corners[a | bit]) for a in range(8) for bit in (1, 2, 4) if not a & bit]
@@ -98,15 +98,15 @@ class RouteScene(Scene):
 
 
 class FlightScene(Scene):
-    legend = "○to do •done ╱reserved"
+    legend = "○to do •done ╱keep-out"
 
     def __init__(self, board: Board) -> None:
         super().__init__(board.plan)
         self.board = board
 
-    def reserved(self) -> list[Segment]:
+    def keep_out(self) -> list[Segment]:
         return [
-            leg for drone in self.board.drones.values() if drone.reserved for leg in drone.reserved.segments
+            leg for drone in self.board.drones.values() if drone.keep_out for leg in drone.keep_out.segments
         ]
 
     def paint(self, canvas: Canvas) -> None:

@@ -84,7 +84,7 @@ class ChangeDialog(Dialog[Mission]):
             if mission.inspection.overlap is not None:
                 yield Label("Overlap %")
                 yield _field(mission.inspection.overlap * 100, "overlap")
-            yield Tick("Keep a reserve for the loss of any one drone", mission.robust, id="robust")
+            yield Tick("Survive the loss of any one drone", mission.robust, id="robust")
         charge = "Air s" if self._charge == "endurance" else "Range"
         headings = {
             "use": "Use",

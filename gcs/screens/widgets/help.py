@@ -33,7 +33,7 @@ FLIGHT_SYMBOLS: Topic = (
         ("2↗  H2", "Drone 2 with its heading, and its pad"),
         ("○  •", "A photo still to take, and one taken"),
         ("⠒⠒⠒  ⠂⠐⠄", "A drone's trail, and the legs ahead of it"),
-        ("╱╱╱", "Airspace reserved for a drone out of Covey's control"),
+        ("╱╱╱", "Keep-out space round a drone out of Covey's control"),
         ("Link", "Seconds since the drone was last heard"),
         ("Needs, ┃", "Battery that the sortie in hand still takes"),
         ("Left", "Time until the drone's last landing"),

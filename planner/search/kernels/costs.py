@@ -59,7 +59,7 @@ def _finish_in_sorties(route: Record, flight: float, count: int) -> tuple[float,
 
 @small_step
 def finish(route: Record, length: int, count: int) -> tuple[float, float]:
-    """When a vehicle is done with this much work, and by how much that goes beyond its limits."""
+    """When a salesman is done with this much work, and by how much that goes beyond its limits."""
     if count == 0 and not route.airborne:
         return 0.0, 0.0
     flight = route.fixed + route.scale * (length >> COST_SHIFT) + route.service * count
@@ -94,22 +94,22 @@ def price(work: Record, route: Record, length: int, count: int) -> float:
 @step
 def set_level(state: State) -> None:
     """Put the level where a unit of cost weighs one on average, and renew the prices."""
-    work, vehicles = state.work[0], len(state.routes) - 1
-    for index in range(vehicles):
+    work, salesmen = state.work[0], len(state.routes) - 1
+    for index in range(salesmen):
         route = state.routes[index]
         route.finish = finish(route, route.length, route.count)[0]
     work.level = -math.inf
-    for _ in range(vehicles):
+    for _ in range(salesmen):
         late, total = 0, 0.0
-        for index in range(vehicles):
+        for index in range(salesmen):
             if state.routes[index].finish > work.level:
                 late += 1
                 total += state.routes[index].finish
-        level = (total - (1 - _SLACK_WEIGHT) * vehicles * work.softness) / late
+        level = (total - (1 - _SLACK_WEIGHT) * salesmen * work.softness) / late
         if level <= work.level:
             break
         work.level = level
-    for index in range(vehicles + 1):
+    for index in range(salesmen + 1):
         route = state.routes[index]
         route.price = price(work, route, route.length, route.count)
 

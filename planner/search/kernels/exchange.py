@@ -1,7 +1,7 @@
 """One move for everything: cut a few links in any routes and join the ends anew.
 
 Reversals, moved stretches, swapped tails and crossed stretches are all cases of it. The new paths may end at
-the terminals of other vehicles, so each is given to one vehicle and priced with that vehicle's terminals.
+the terminals of other salesmen, so each is given to one salesman and priced with that salesman's terminals.
 """
 
 from planner.search.kernels.compiler import small_step, step
@@ -65,7 +65,7 @@ def trace(state: State, ends: int) -> bool:
 
 @small_step
 def _give_paths(state: State) -> None:
-    """A path goes to a vehicle whose start it touches; one with no start, to a vehicle left over."""
+    """A path goes to a salesman whose start it touches; one with no start, to a salesman left over."""
     work = state.work[0]
     for path in range(work.paths):
         work.path_route[path] = NONE

@@ -1,4 +1,4 @@
-"""First routes: one tour through every stop, cut into a piece for each vehicle."""
+"""First routes: one tour through every stop, cut into a piece for each salesman."""
 
 import math
 
@@ -96,7 +96,7 @@ def read_best(state: State, stops: Ints, bounds: Ints) -> None:
 
 @step
 def _fill(state: State, tour: Ints, along: Ints, turn: Ints, bound: float, counts: Ints) -> int:
-    """Each vehicle in `turn` takes as much of the tour as it can finish by `bound`. Returns the sum."""
+    """Each salesman in `turn` takes as much of the tour as it can finish by `bound`. Returns the sum."""
     first = 0
     for index in turn:
         start = state.work[0].stops + 2 * index
@@ -122,7 +122,7 @@ def _fill(state: State, tour: Ints, along: Ints, turn: Ints, bound: float, count
 
 @kernel
 def split(state: State, tour: Ints, along: Ints, turn: Ints, even: bool, counts: Ints) -> None:
-    """How many stops of the tour each vehicle takes: to finish together if `even`, else all that it can."""
+    """How many stops of the tour each salesman takes: to finish together if `even`, else all that it can."""
     along[0] = 0
     for slot in range(1, len(tour)):
         along[slot] = along[slot - 1] + leg(state, tour[slot - 1], tour[slot])

@@ -47,8 +47,8 @@ PLACE = np.dtype(
     ]
 )
 
-VEHICLE_COSTS = ("service", "fixed", "delay", "charge", "spare_charge", "trip", "swap")
-VEHICLE_NUMBERS = (
+SALESMAN_COSTS = ("service", "fixed", "delay", "charge", "spare_charge", "trip", "swap")
+SALESMAN_NUMBERS = (
     "scale",
     "spares",
     "room",
@@ -61,7 +61,7 @@ VEHICLE_NUMBERS = (
 
 ROUTE = np.dtype(
     [
-        *((name, _FLOAT) for name in VEHICLE_COSTS + VEHICLE_NUMBERS),  # as in `Vehicle`
+        *((name, _FLOAT) for name in SALESMAN_COSTS + SALESMAN_NUMBERS),  # as in `Salesman`
         ("length", _INT),
         ("count", _INT),
         ("price", _FLOAT),
@@ -128,7 +128,7 @@ class State(NamedTuple):
     nodes: Records  # NODE (nodes,)
     saved: Records  # NODE (nodes,)
     slots: Records  # SLOT (nodes,)
-    routes: Records  # ROUTE (vehicles + 1,)
+    routes: Records  # ROUTE (salesmen + 1,)
     work: Records  # WORK (1,)
     memo: NDArray[np.int64]  # (nodes * MEMO, 2): the other node, and the cost
     places: Records  # PLACE (nodes,); read only, like `detour`

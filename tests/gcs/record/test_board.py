@@ -20,7 +20,7 @@ def test_a_whole_flight_finishes_every_cluster():
     assert board.cluster_done == board.cluster_sizes
     assert sum(drone.photos for drone in board.drones.values()) == 72
     assert [drone.phase for drone in board.drones.values()] == ["done", "lost", "done"]
-    assert board.drones["bravo"].reserved is None
+    assert board.drones["bravo"].keep_out is None
 
 
 def test_a_takeover_counts_only_photos_that_changed_hands():
@@ -28,7 +28,7 @@ def test_a_takeover_counts_only_photos_that_changed_hands():
     bravo = board.drones["bravo"]
     assert board.takeover.gains == {"alpha": 24 - bravo.photos}
     assert bravo.flown[0].end == START + SILENT
-    assert bravo.reserved.segments
+    assert bravo.keep_out.segments
 
 
 def test_a_repeated_photo_is_listed_but_counted_once():

@@ -1,7 +1,7 @@
 import gc
 import weakref
 
-from gcs.runtime.gc_tuning import prompt_interpreter, tidy_up
+from gcs.runtime.gc_tuning import tidy_up, tuned_collector
 
 
 class Cycle:
@@ -12,7 +12,7 @@ class Cycle:
 
 
 def test_a_cycle_that_outlives_a_collection_is_still_freed_in_flight():
-    with prompt_interpreter():
+    with tuned_collector():
         row = Cycle()
         watched = weakref.ref(row)
         tidy_up()
@@ -22,7 +22,7 @@ def test_a_cycle_that_outlives_a_collection_is_still_freed_in_flight():
 
 
 def test_many_survivors_are_not_looked_through_again():
-    with prompt_interpreter():
+    with tuned_collector():
         routes = [Cycle() for _ in range(50_000)]
         tidy_up()
         assert len(gc.get_objects()) < len(routes) / 10

@@ -42,8 +42,8 @@ def test_an_elevation_hides_what_is_behind_the_structure():
     assert {"F", "B"} & set("".join(rows(canvas))) == {"F"}
 
 
-def test_reserved_airspace_shows_without_colour_and_reaches_in_from_outside():
+def test_keep_out_airspace_shows_without_colour_and_reaches_in_from_outside():
     canvas = Canvas(Viewport(PLAN, (0, 0, 0), 1.0, 20, 6), None)
-    canvas.reserve(np.array([[[-23.0, -99, 5], [-23, 99, 5]]]), 9)
+    canvas.keep_out(np.array([[[-23.0, -99, 5], [-23, 99, 5]]]), 9)
     hatched = {column for row in rows(canvas) for column, glyph in enumerate(row) if glyph == "╱"}
     assert hatched == {0, 1, 2}

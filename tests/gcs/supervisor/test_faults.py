@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gcs.orders import Order
-from gcs.record.entries import Became, Launched, Photographed, Reserved, Routed
+from gcs.record.entries import Became, KeepOut, Launched, Photographed, Routed
 from gcs.supervisor.messages import Launch, Load, Resume, Solve, Solved, Tick
 from mavlink_io.reports import Status
 from planner.traffic.segments import as_legs, distance_to
@@ -64,14 +64,14 @@ def test_a_silent_drones_route_stays_clear_until_its_battery_must_be_empty():
     world.inflict("crash", "bravo")
     at = world.now
     fly_out(world)
-    reserved, freed = entries(world, Reserved, "bravo")
+    keep_out, freed = entries(world, KeepOut, "bravo")
     assert freed.time - at > 0.8 * world.drones["bravo"].drone.endurance
-    assert distance_to(np.array(ahead), as_legs(reserved.segments)).max() < 1e-6
+    assert distance_to(np.array(ahead), as_legs(keep_out.segments)).max() < 1e-6
     others = [
         s.position for s in entries(world, Status) if s.drone != "bravo" and at + 25 < s.time < freed.time
     ]
     assert (
-        distance_to(np.array(others[::5]), as_legs(reserved.segments)).min() > world.safety.separation - 0.1
+        distance_to(np.array(others[::5]), as_legs(keep_out.segments)).min() > world.safety.separation - 0.1
     )
     assert said(world, "bravo should be down by now")
 
@@ -84,15 +84,15 @@ def test_a_silent_drone_keeps_its_way_over_the_roof_if_its_battery_will_not_last
     bravo.battery = battery
     world.inflict("link", "bravo")
     world.tell(Tick(world.now + world.safety.link_timeout + 1))
-    (reserved,) = entries(world, Reserved, "bravo")
+    (keep_out,) = entries(world, KeepOut, "bravo")
     track = []
     while bravo.armed:
         world.now += 0.5
         bravo.step(world.now, 0.5)
         track.append(bravo.position)
     assert (bravo.mode == "return") == returns
-    assert (np.array(reserved.segments)[..., 2].max() == bravo.failsafe.return_altitude) == returns
-    assert distance_to(np.array(track), as_legs(reserved.segments)).max() < 1.01
+    assert (np.array(keep_out.segments)[..., 2].max() == bravo.failsafe.return_altitude) == returns
+    assert distance_to(np.array(track), as_legs(keep_out.segments)).max() < 1.01
 
 
 def test_the_operator_frees_the_airspace_but_not_of_a_drone_that_is_heard_flying():
@@ -102,7 +102,7 @@ def test_the_operator_frees_the_airspace_but_not_of_a_drone_that_is_heard_flying
     world.inflict("crash", "bravo")
     world.run(world.now + 20)
     world.tell(Order("down", "bravo"))
-    assert entries(world, Reserved, "bravo")[-1].segments == ()
+    assert entries(world, KeepOut, "bravo")[-1].segments == ()
     fly_out(world)
 
 
@@ -135,7 +135,7 @@ def test_a_drone_that_is_heard_but_does_not_obey_is_given_room():
     world.inflict("hold", None)
     fly_out(world)
     assert said(world, "does not answer commands")
-    assert entries(world, Reserved, "bravo")[0].segments
+    assert entries(world, KeepOut, "bravo")[0].segments
 
 
 def test_a_pilot_is_never_fought():
@@ -159,7 +159,7 @@ def test_a_drone_that_falls_silent_under_its_pilot_keeps_its_route_and_its_fails
     world.run(world.now + 10)
     bravo = world.drones["bravo"]
     places = [(*bravo.position[:2], bravo.failsafe.return_altitude), *bravo.sortie.path[bravo.leg :]]
-    assert distance_to(np.array(places), as_legs(entries(world, Reserved, "bravo")[-1].segments)).max() < 0.1
+    assert distance_to(np.array(places), as_legs(entries(world, KeepOut, "bravo")[-1].segments)).max() < 0.1
     fly_out(world)
 
 

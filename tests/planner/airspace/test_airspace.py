@@ -55,7 +55,7 @@ def test_mesh_clear_ignores_heights_and_pads_but_not_no_fly(airspace):
     assert not airspace.mesh_clear([(0, -9, 3)], [(0, 9, 3)], 0)[0]
 
 
-def test_a_view_keeps_from_reserved_segments_and_leaves_the_original_alone(airspace):
+def test_a_view_keeps_from_keep_out_segments_and_leaves_the_original_alone(airspace):
     view = airspace.without([((-20, 0, 20), (10, 0, 20))], 5)
     a, b = [(0, -20, 24.9), (0, -20, 25.1)], [(0, 20, 24.9), (0, 20, 25.1)]
     assert view.legs_clear(a, b).tolist() == [False, True]

@@ -97,9 +97,9 @@ def test_a_far_building_adds_few_nodes_and_a_far_point_is_still_reached(tower):
     assert roadmap_of([NORTH, (3000, 0, 50)], TOWER).reachable.all()
 
 
-def test_reserved_space_is_flown_round_with_the_same_numbering(tower):
-    reserved = np.array([[(12, 0, 0), (12, 0, 70)], [(-12, 0, 0), (-12, 0, 70)]], float)
-    view = tower.without(reserved, 5)
+def test_keep_out_space_is_flown_round_with_the_same_numbering(tower):
+    keep_out = np.array([[(12, 0, 0), (12, 0, 70)], [(-12, 0, 0), (-12, 0, 70)]], float)
+    view = tower.without(keep_out, 5)
     (path,) = view.paths([NORTH], [SOUTH])
     assert view.positions is tower.positions
     assert np.hypot(np.abs(along(path)[:, 0]) - 12, along(path)[:, 1]).min() >= 5 - 1e-5

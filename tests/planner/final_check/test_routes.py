@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from planner.airspace.airspace import Airspace
-from planner.contingency.charge import fresh_agent
+from planner.contingency.charge import fully_charged
 from planner.contingency.replan import Situation
 from planner.domain.sortie import Sortie, Waypoint
 from planner.final_check.fault import UnsafeRouteError
@@ -119,17 +119,17 @@ def test_a_whole_flight_inside_a_closed_hall_is_not_in_air():
         space.check([timed("alpha", (0, -20, 0), (0, -20, 3), (0, 0, 9), (0, -20, 3), (0, -20, 0))])
 
 
-def test_a_replan_is_checked_against_reserved_space_its_charge_and_its_photos():
+def test_a_replan_is_checked_against_keep_out_space_its_charge_and_its_photos():
     job = site_job("pair")
     mission = job.plan.mission
-    agent = replace(fresh_agent(mission, mission.fleet[0]), start=(0.0, 0.0, 25.0))
-    problem = Problem((agent,), tuple(range(12)))
+    available = replace(fully_charged(mission, mission.fleet[0]), start=(0.0, 0.0, 25.0))
+    problem = Problem((available,), tuple(range(12)))
     routes = job.replan(Situation(problem), Budget(iterations=20)).routes
     in_the_way = (routes.sorties[0].path[4],) * 2
     for changes, message in [
-        ({"reserved": (in_the_way,)}, "reserved airspace"),
-        ({"agents": (replace(agent, charge=20),)}, "battery"),
-        ({"agents": (replace(agent, start=(0.0, 1.0, 25.0)),)}, "where the drone is"),
+        ({"keep_out": (in_the_way,)}, "keep-out space"),
+        ({"drones": (replace(available, charge=20),)}, "battery"),
+        ({"drones": (replace(available, start=(0.0, 1.0, 25.0)),)}, "where the drone is"),
         ({"todo": tuple(range(13))}, "each photo"),
     ]:
         with pytest.raises(UnsafeRouteError, match=message):

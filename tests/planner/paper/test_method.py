@@ -3,7 +3,7 @@ from itertools import groupby
 
 import pytest
 
-from planner.contingency.charge import charges_left, fresh_agent, visiting_orders
+from planner.contingency.charge import charges_left, fully_charged, visiting_orders
 from planner.errors import InfeasibleError
 from planner.job import PlanOptions, plan_job
 from planner.paper.method import solve_paper
@@ -22,8 +22,8 @@ def job():
 
 def problem_of(job, **changes):
     mission = job.plan.mission
-    agents = tuple(fresh_agent(mission, drone) for drone in mission.fleet)
-    return replace(Problem(agents, tuple(range(len(job.plan.clusters)))), **changes)
+    available_drones = tuple(fully_charged(mission, drone) for drone in mission.fleet)
+    return replace(Problem(available_drones, tuple(range(len(job.plan.clusters)))), **changes)
 
 
 def solve(job, problem, robust=False):
@@ -35,8 +35,10 @@ def photos(routes):
 
 
 def with_charge(problem, charge):
-    agents = tuple(replace(a, charge=charge, spare_charge=charge, spare_batteries=0) for a in problem.agents)
-    return replace(problem, agents=agents)
+    available_drones = tuple(
+        replace(a, charge=charge, spare_charge=charge, spare_batteries=0) for a in problem.available_drones
+    )
+    return replace(problem, available_drones=available_drones)
 
 
 def test_each_cluster_is_flown_whole_by_one_drone(job):
@@ -69,17 +71,17 @@ def test_the_re_solve_starts_in_the_air_and_keeps_clear_of_the_lost_drone(job):
     positions = [viewpoint.position for viewpoint in job.plan.survey.viewpoints]
     todo = tuple(index for index, label in enumerate(job.plan.clusters) if label != 0)
     north = max((positions[index] for index in todo), key=lambda position: position[1])
-    alpha, bravo, _ = problem_of(job).agents
-    agents = replace(alpha, start=(-30, -5, 9), charge=150), replace(bravo, start=(30, -5, 9))
-    problem = Problem(agents, todo, reserved=((north, north),))
+    alpha, bravo, _ = problem_of(job).available_drones
+    available_drones = replace(alpha, start=(-30, -5, 9), charge=150), replace(bravo, start=(30, -5, 9))
+    problem = Problem(available_drones, todo, keep_out=((north, north),))
     routes = solve(job, problem)
     assert routes.blocked and not routes.unserved
     assert sorted([*photos(routes), *routes.blocked]) == list(todo)
-    job.space.check(routes.sorties, problem.reserved)
-    for agent in agents:
-        first = next(sortie for sortie in routes.sorties if sortie.drone == agent.drone.name)
-        assert first.airborne and first.path[0] == agent.start
-        assert min(charges_left(job.router, agent, routes.sorties)) >= 0
+    job.space.check(routes.sorties, problem.keep_out)
+    for available in available_drones:
+        first = next(sortie for sortie in routes.sorties if sortie.drone == available.drone.name)
+        assert first.airborne and first.path[0] == available.start
+        assert min(charges_left(job.router, available, routes.sorties)) >= 0
 
 
 def test_with_too_little_charge_it_does_what_it_can_and_lists_the_rest(job):
@@ -110,5 +112,5 @@ def test_without_a_spare_drone_it_says_how_many_batteries_are_lacking(job):
     assert not solve(job, problem).unserved
     with pytest.raises(InfeasibleError, match="Give each drone 1 more battery"):
         solve(job, problem, robust=True)
-    richer = tuple(replace(agent, spare_batteries=1) for agent in problem.agents)
-    assert not solve(job, replace(problem, agents=richer), robust=True).unserved
+    richer = tuple(replace(available, spare_batteries=1) for available in problem.available_drones)
+    assert not solve(job, replace(problem, available_drones=richer), robust=True).unserved
