@@ -1,11 +1,12 @@
 """Flies seeded fault histories against the supervisor, without sockets.
 
-python benchmarks/fault_histories.py [--count 1000] [--first 0] [--show SEED]
+python benchmarks/fault_histories.py [--count 5000] [--first 0] [--show SEED]
 """
 
 import argparse
 import sys
 from collections import Counter
+from multiprocessing import Pool
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -24,23 +25,30 @@ def show(seed):
     return bool(found)
 
 
+def fly(seed):
+    world, faults = history(seed)
+    try:
+        return seed, faults, violations(world, faults), world.outcome
+    except Exception as error:
+        return seed, faults, [repr(error)], world.outcome
+
+
 def survey(seeds):
-    kinds, failed, outcomes = Counter(), 0, []
-    for seed in seeds:
-        world, faults = history(seed)
-        try:
-            found = violations(world, faults)
-        except Exception as error:
-            found = [repr(error)]
-        kinds.update(kind for _, kind, _ in faults)
-        outcomes.append(world.outcome)
-        if found:
-            failed += 1
-            print(f"seed {seed}: {', '.join(found)}; faults {faults}", flush=True)
+    kinds, broken, failed, outcomes = Counter(), Counter(), 0, []
+    with Pool() as pool:
+        for seed, faults, found, outcome in pool.imap(fly, seeds, 4):
+            kinds.update(kind for _, kind, _ in faults)
+            broken.update(found)
+            outcomes.append(outcome)
+            if found:
+                failed += 1
+                print(f"seed {seed}: {', '.join(found)}; faults {faults}", flush=True)
+    print(f"Broken: {dict(broken)}")
     print(f"{len(seeds) - failed} of {len(seeds)} histories hold. Faults: {dict(sorted(kinds.items()))}")
     print(
         f"least clearance {min(o.clearance for o in outcomes):.2f} m, "
         f"least separation {min(o.separation for o in outcomes):.2f} m, "
+        f"longest hover {max(o.hover for o in outcomes):.0f} s, "
         f"lowest battery {min(o.battery for o in outcomes):.0%}, {sum(o.solves for o in outcomes)} re-plans"
     )
     return bool(failed)
@@ -48,7 +56,7 @@ def survey(seeds):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--count", type=int, default=5000)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--show", type=int, metavar="SEED", help="print one history's events")
     arguments = parser.parse_args()

@@ -17,15 +17,16 @@ from gcs.record.entries import Cleared, Entry, Opened
 from gcs.record.journal import JOURNAL, Journal, read_journal
 from gcs.runtime.control_loop import ControlLoop, Inbox
 from gcs.runtime.gc_tuning import tuned_collector
+from gcs.runtime.journal_writer import JournalWriter
 from gcs.runtime.simulated_crew import SimulatedCrew
 from gcs.runtime.simulation import fleet_spec, flies_below_a_pad, ground_under, running
+from gcs.runtime.solver_process import SolverProcess
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.errors import LinkError
 from mavlink_io.fleet_link import FleetLink
 from mavlink_io.preflight.checks import apply_fixes, run_preflight
 from mavlink_io.preflight.result import Preflight
 from planner.contingency.charge import endurance
-from planner.contingency.replan import Replan, Situation
 from planner.errors import CoveyError, InputError
 from planner.job import Job
 from planner.types import Progress, quiet
@@ -90,16 +91,23 @@ class Flight:
         journal.append([opened])
         self._entries += [*earlier, opened]
 
-        link = FleetLink(mission, endpoints, self._inbox.put, self.now, self.folder, options.speedup)
+        link = FleetLink(
+            mission, endpoints, self._inbox.put, self.now, self.folder, options.speedup, self._is_supervising
+        )
         self._link = self._stack.enter_context(link)
         vehicles = {drone.name: link.vehicle(drone.name) for drone in mission.fleet}
-        self._supervisor = Supervisor(self.plan, self._job.airspace, self.now(), earlier)
+        solver = SolverProcess(self._job, self._inbox.put, self._while_solving)
+        self._stack.callback(solver.close)
+        writer = JournalWriter(journal)
+        self._stack.callback(writer.close)
+        slowness = options.speedup if options.firmware else 1.0  # our own simulator slows down instead
+        self._supervisor = Supervisor(self._job, self.now(), earlier, slowness)
         self._loop = ControlLoop(
-            self._replan,
+            solver,
             self._supervisor,
             self._inbox,
             vehicles,
-            journal,
+            writer,
             self.now,
             options.speedup,
             self._publish,
@@ -107,6 +115,8 @@ class Flight:
         self._stack.callback(self._loop.close)
         if not self.in_progress:
             self._wait_for_heartbeats(progress)
+            progress("Starting the solver")
+            solver.wait_until_warm(_CONNECT_SECONDS)
         elif options.simulated:
             self.order(Order("resume"))
 
@@ -172,9 +182,8 @@ class Flight:
             ) from error
         return 1 if remaining else 0
 
-    def _replan(self, situation: Situation) -> Replan:
-        with self._while_solving():
-            return self._job.replan(situation)
+    def _is_supervising(self) -> bool:
+        return self._loop is None or self._loop.supervising
 
     def _publish(self, entries: list[Entry]) -> None:
         self._entries += entries

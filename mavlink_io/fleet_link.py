@@ -26,7 +26,7 @@ class FleetLink:
     """A context manager. It opens the given endpoints and nothing else, and appends to `log_dir/NAME.tlog`.
 
     `on_report` is called from the link's own threads and must not block. Reports are stamped by `clock`,
-    which runs `speedup` times as fast as the wall clock.
+    which runs `speedup` times as fast as the wall clock. Heartbeats go out only while `supervising` says so.
     """
 
     def __init__(
@@ -37,7 +37,9 @@ class FleetLink:
         clock: Callable[[], float],
         log_dir: Path,
         speedup: float = 1,
+        supervising: Callable[[], bool] = lambda: True,
     ) -> None:
+        self._supervising = supervising
         self._mission, self._endpoints, self._log_dir = mission, endpoints, log_dir
         self._on_report, self._clock, self._speedup = on_report, clock, speedup
         self._vehicles: dict[str, VehicleLink] = {}
@@ -105,7 +107,7 @@ class FleetLink:
 
     def _beat(self, channels: list[Channel], stop: threading.Event) -> None:
         while not stop.is_set():
-            for channel in channels:
+            for channel in channels if self._supervising() else ():
                 channel.send_heartbeat()
             stop.wait(1 / self._speedup)
 

@@ -11,7 +11,7 @@ from planner.errors import InfeasibleError
 from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.traffic.arrangement import arrange
-from planner.traffic.schedule import SortieKey, schedule
+from planner.traffic.schedule import SortieKey, endless_patience, schedule
 
 _WAITING_SHARE = 0.04  # of a battery: the most that is set aside for waits; beyond that, launches move
 _PLENTY = 100  # batteries, to learn how many the job needs
@@ -25,7 +25,7 @@ def first_routes(router: Router, problem: Problem, solve: Solver, budget: Budget
         raise InfeasibleError(_what_is_lacking(router, problem, routes))
     if mission.planning.cost == "time" and objective == "longest":
         routes = replace(routes, sorties=arrange(router, problem, routes.sorties))
-    timed = schedule(routes.sorties, mission.safety)
+    timed = schedule(routes.sorties, mission.safety, patience=endless_patience(routes.sorties))
     overdrawn = max(-min(charges_left(router, available, timed)) for available in available_drones)
     if overdrawn > 1e-6:
         room = [min(overdrawn, _WAITING_SHARE * available.spare_charge) for available in available_drones]

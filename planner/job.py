@@ -8,9 +8,10 @@ import numpy as np
 
 from planner.airspace.airspace import Airspace
 from planner.airspace.roadmap import Roadmap
+from planner.airspace.warm_up import warm_up_airspace
 from planner.contingency.charge import fully_charged, hold_back
 from planner.contingency.proof import interruption_debts, prove_recoveries
-from planner.contingency.replan import Replan, Situation, Solver, replan
+from planner.contingency.replan import Replan, Situation, Solver, follow_seed, replan
 from planner.domain.mission import Mission
 from planner.domain.plan import Method, Objective, Plan
 from planner.domain.structure import Structure
@@ -54,8 +55,21 @@ class Job:
         """By the plan's own method, and checked. Drones hover meanwhile, so the default budget is short."""
         plan = self.plan
         solve = _solver(self.router, plan.method, plan.clusters, robust=False, progress=quiet)
-        answer = replan(self.router, situation, budget or _REPLAN_BUDGETS[plan.method], solve)
-        check_replan(plan, self.space, situation.problem, situation.homing, answer.routes)
+        return self._checked(situation, budget or _REPLAN_BUDGETS[plan.method], solve)
+
+    def replan_without_search(self, situation: Situation) -> Replan:
+        """For ways home, and for when the solver fails. It is checked in the same way."""
+        return self._checked(situation, Budget(), partial(follow_seed, self.router))
+
+    def warm_up(self) -> None:
+        """Load all that a re-plan needs, so that no drone has to hover meanwhile."""
+        warm_up_airspace(quiet)
+        self.router.warm_up()
+        _solver(self.router, self.plan.method, self.plan.clusters, robust=False, progress=quiet)
+
+    def _checked(self, situation: Situation, budget: Budget, solve: Solver) -> Replan:
+        answer = replan(self.router, situation, budget, solve)
+        check_replan(self.plan, self.space, situation.problem, situation.homing, answer.routes)
         return answer
 
 

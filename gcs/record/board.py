@@ -163,7 +163,7 @@ class Board:
                     drone.flown.append(Flown(entry.sortie, entry.time, entry.time))
             case e.Swapped():
                 drone.swaps += 1
-            case e.Became():
+            case e.Became() if not drone.phases or entry.phase != drone.phase:
                 drone.phases.append((entry.time, entry.phase))
                 if entry.phase == "lost":
                     self.takeover = None  # it answered an earlier loss

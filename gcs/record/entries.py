@@ -63,6 +63,7 @@ class Became:
     time: float
     drone: str
     phase: Phase
+    duty: str = "working"  # or returning, recalled or retired
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,17 +8,22 @@ from gcs.supervisor.messages import Completed, GoTo, Hold, Instruction, Launch, 
 from mavlink_io.errors import LinkError
 from mavlink_io.vehicle_link import VehicleLink
 
+Journalled = Callable[[float], bool]
+"""Waits so many wall seconds, at most, for the journal to hold what led to an instruction."""
+
+_JOURNAL_SECONDS = 3.0
+
 
 class CommandWorker:
     def __init__(self, vehicle: VehicleLink, answer: Callable[[Completed], None]) -> None:
         self.vehicle, self._answer = vehicle, answer
-        self._pending: queue.SimpleQueue[Instruction | None] = queue.SimpleQueue()
+        self._pending: queue.SimpleQueue[tuple[Instruction, Journalled] | None] = queue.SimpleQueue()
         self._wanted: Instruction | None = None
         threading.Thread(target=self._run, daemon=True).start()
 
-    def send(self, instruction: Instruction) -> None:
+    def send(self, instruction: Instruction, journalled: Journalled) -> None:
         self._wanted = instruction
-        self._pending.put(instruction)
+        self._pending.put((instruction, journalled))
 
     def cancel(self) -> None:
         self._wanted = None
@@ -29,9 +34,16 @@ class CommandWorker:
         self._pending.put(None)
 
     def _run(self) -> None:
-        while (instruction := self._pending.get()) is not None:
-            if instruction is self._wanted:
-                self._answer(Completed(instruction, self._attempt(instruction)))
+        while (job := self._pending.get()) is not None:
+            instruction, journalled = job
+            # A restart must know what a drone is flying. But no disk may keep one from coming home.
+            recorded = not isinstance(instruction, Launch | Resume) or journalled(_JOURNAL_SECONDS)
+            if instruction is not self._wanted:
+                continue
+            refused = isinstance(instruction, Launch) and not recorded
+            self._answer(
+                Completed(instruction, "the journal is behind" if refused else self._attempt(instruction))
+            )
 
     def _attempt(self, instruction: Instruction) -> str | None:
         try:

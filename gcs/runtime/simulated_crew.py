@@ -6,7 +6,9 @@ from typing import Protocol
 
 from gcs.orders import Order
 from gcs.record.entries import Became, Entry, KeepOut
-from mavlink_io.reports import Mode, Status
+from mavlink_io.reports import Status
+
+_ASK_AGAIN = 5.0  # seconds
 
 
 class Field(Protocol):
@@ -22,7 +24,7 @@ class SimulatedCrew:
         self._field, self._swap_time, self._order = field, swap_time, order
         self._swaps_due: dict[str, float] = {}
         self._due_back: dict[str, float] = {}
-        self._modes: dict[str, Mode] = {}
+        self._with_pilots: dict[str, float] = {}  # and when to ask for each back
 
     def attend(self, now: float, entries: Iterable[Entry]) -> None:
         for entry in entries:
@@ -37,14 +39,19 @@ class SimulatedCrew:
                 self._order(Order("down", drone))
 
     def _notice(self, entry: Entry) -> None:
+        if isinstance(entry, Became):
+            self._with_pilots.pop(entry.drone, None)
         match entry:
+            case Became(phase="pilot"):
+                self._with_pilots[entry.drone] = entry.time
             case Became(phase="needs battery"):
                 self._swaps_due.setdefault(entry.drone, entry.time + self._swap_time)
             case Became(phase="ready"):
                 self._order(Order("launch", entry.drone))
             case KeepOut():
                 self._due_back[entry.drone] = entry.expected or math.inf
-            case Status():
-                before, self._modes[entry.drone] = self._modes.get(entry.drone), entry.mode
-                if before == "manual" and entry.mode == "hold" and entry.armed:
-                    self._order(Order("rejoin", entry.drone))
+            case Status(mode="hold", armed=True) if entry.time >= self._with_pilots.get(
+                entry.drone, math.inf
+            ):
+                self._with_pilots[entry.drone] = entry.time + _ASK_AGAIN
+                self._order(Order("rejoin", entry.drone))

@@ -3,151 +3,228 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from gcs.record.entries import Launched
 from gcs.report.phrases import count
-from gcs.supervisor import custody, progress
-from gcs.supervisor.aircraft import Aircraft
+from gcs.supervisor.authority import regain_control
+from gcs.supervisor.drone import Stay, SupervisedDrone
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import Completed, GoTo, Hold, Launch, Load, Resume
+from gcs.supervisor.state import Authority, Cause, Link, Motion
 from planner.domain.sortie import Sortie
+from planner.traffic.segments import distance_to_leg, nearest_points
+from planner.traffic.track import WANDER
+from planner.types import Floats, vec3
 
+_PROBE_SECONDS = 10.0  # between holds sent only to learn whether the drone still obeys
 _RETRY_SECONDS = 3.0
 _SWAP_SETTLES = 2.0  # seconds until reports show the new battery
+_ON_THE_LEG = 0.5  # metres; a drone tracks no better
+_MOST_CORRECTIONS = 3
+_TELLING_UPLOAD = 10  # waypoints; a shorter upload's time is mostly overhead
+_TRIES = 3
 
 
-def on_tick(fleet: Fleet, craft: Aircraft) -> None:
-    if craft.custody != "ours":
+def on_tick(fleet: Fleet, drone: SupervisedDrone) -> None:
+    sortie = drone.route.in_hand
+    if drone.flown_by_us:
+        _in_the_air(fleet, drone)
+    elif drone.commands.pending is not None:
         return
-    if craft.aloft:
-        _in_the_air(fleet, craft)
-    elif craft.in_hand is not None and not fleet.replan_wanted and craft.instruction is None:
-        _on_the_pad(fleet, craft, craft.in_hand)
+    elif drone.controlled and sortie is not None and not fleet.replan_wanted:
+        _on_the_pad(fleet, drone, sortie)
+    elif _worth_a_probe(drone, fleet.now):
+        fleet.instruct(drone, Hold(drone.name))
 
 
 def on_completed(fleet: Fleet, completed: Completed) -> None:
     instruction = completed.instruction
-    craft = fleet.aircraft[instruction.drone]
-    if craft.instruction is not instruction:
+    drone = fleet.drones[instruction.drone]
+    commands = drone.commands
+    if commands.pending is not instruction:
         return
-    craft.instruction, craft.answered_at, craft.obeyed = None, fleet.now, completed.error is None
+    commands.pending, commands.answered_at, commands.obeyed = None, fleet.now, completed.error is None
     if completed.error is not None:
-        _on_refusal(fleet, craft, completed)
+        _on_refusal(fleet, drone, completed)
         return
-    craft.unanswered_since = None
-    if isinstance(instruction, Load):
-        craft.loaded = instruction.sortie
-        craft.upload_seconds = max(craft.upload_seconds, fleet.now - craft.instructed_at)
-    elif isinstance(instruction, Launch | Resume):
-        craft.may_hover, craft.leg_since, craft.failures = False, fleet.now, 0
-    else:
-        craft.may_fly = False
-        if craft.custody == "deaf":
-            fleet.say("info", f"{craft.name} answers again.", craft)
-            custody.regain(fleet, craft)
-
-
-def _on_refusal(fleet: Fleet, craft: Aircraft, completed: Completed) -> None:
-    match completed.instruction:
+    commands.unanswered_since = None
+    match instruction:
         case Load():
-            progress.fail(fleet, craft, f"The upload to {craft.name} failed ({completed.error})")
-            if craft.flown_by_us:  # learn at once whether it hears us at all
-                fleet.instruct(craft, Hold(craft.name))
-        case Launch():
-            fleet.say("warning", f"{craft.name} did not confirm its launch ({completed.error}).", craft)
-        case GoTo():
-            craft.refuge = None
+            drone.route.loaded = instruction.sortie
+            if (waypoints := len(instruction.sortie.waypoints)) >= _TELLING_UPLOAD:
+                commands.seconds_per_waypoint = (fleet.now - commands.sent_at) / waypoints
+        case Launch() | Resume():
+            fleet.change(drone, Cause.RESUME_CONFIRMED)
+            drone.route.leg_since, commands.failures, drone.hover.corrections = fleet.now, 0, 0
+        case Hold():
+            fleet.change(drone, Cause.HOLD_CONFIRMED)
+            if drone.state.link is Link.DEAF:
+                fleet.say("info", f"{drone.name} answers again.", drone)
+                regain_control(fleet, drone, Cause.ANSWERED)
 
 
-def _in_the_air(fleet: Fleet, craft: Aircraft) -> None:
-    go = _may_proceed(fleet, craft)
-    if craft.instruction is not None or craft.is_quiet(fleet.now):
+def note_failure(fleet: Fleet, drone: SupervisedDrone, what: str) -> None:
+    """An upload or a launch failed. It is tried three times."""
+    drone.commands.failures += 1
+    if drone.commands.failures < _TRIES:
+        fleet.say("warning", f"{what}. Trying again.", drone)
         return
-    sortie, name = craft.in_hand, craft.name
-    if go and sortie is not None:
-        if craft.may_hover:
-            _begin(fleet, craft, sortie)
-            fleet.instruct(craft, Resume(name))
-    elif not craft.held:
-        fleet.instruct(craft, Hold(name))
-    elif craft.refuge is not None:
-        return
-    elif sortie is not None and sortie is not craft.loaded and not fleet.halting:
-        fleet.instruct(craft, Load(name, sortie))
-    elif fleet.now - craft.answered_at >= custody.PROBE_SECONDS:
-        fleet.instruct(craft, Hold(name))
+    fleet.say("alarm", f"{what}, three times.", drone)
+    drone.commands.failures = 0
+    drone.mishaps += 2
+    fleet.bring_home(drone, Cause.RETIRED)
 
 
-def _may_proceed(fleet: Fleet, craft: Aircraft) -> bool:
-    sortie, craft.giving_way = craft.in_hand, False
-    if sortie is None or sortie is not craft.loaded or (fleet.held and not craft.recalled):
+def _on_refusal(fleet: Fleet, drone: SupervisedDrone, completed: Completed) -> None:
+    if isinstance(completed.instruction, Load):
+        note_failure(fleet, drone, f"The upload to {drone.name} failed ({completed.error})")
+    if isinstance(completed.instruction, Launch):
+        fleet.say("warning", f"{drone.name} did not confirm its launch ({completed.error}).", drone)
+    if isinstance(completed.instruction, Load | GoTo) and drone.flown_by_us:
+        fleet.instruct(drone, Hold(drone.name))  # learn at once whether it hears us at all
+
+
+def _worth_a_probe(drone: SupervisedDrone, now: float) -> bool:
+    """A drone on a failsafe or in a pad's column is left to finish what it is doing."""
+    state, route = drone.state, drone.route
+    if state.link is not Link.DEAF or state.authority is not Authority.COVEY or not drone.aloft:
         return False
-    if craft.landing:
+    in_column = route.taking_off or route.on_last_leg
+    obeys_us = (drone.mode == "hold" and drone.may_hover) or (drone.mode == "mission" and not in_column)
+    return obeys_us and not drone.is_quiet(now) and now - drone.commands.answered_at >= _PROBE_SECONDS
+
+
+def _in_the_air(fleet: Fleet, drone: SupervisedDrone) -> None:
+    route, name, motion = drone.route, drone.name, drone.state.motion
+    sortie, go = route.in_hand, _may_proceed(fleet, drone)
+    if drone.commands.pending is not None or drone.is_quiet(fleet.now) or motion is Motion.MOVING_ASIDE:
+        return
+    if go and sortie is not None:
+        if drone.may_hover:
+            _resume(fleet, drone, sortie)
+    elif not drone.held:
+        fleet.instruct(drone, Hold(name))
+    elif sortie is not None and sortie is not route.loaded and not fleet.halting:
+        fleet.instruct(drone, Load(name, sortie))
+    elif fleet.now - drone.commands.answered_at >= _PROBE_SECONDS:
+        fleet.instruct(drone, Hold(name))
+
+
+def _may_proceed(fleet: Fleet, drone: SupervisedDrone) -> bool:
+    route, hover = drone.route, drone.hover
+    waiting_since, hover.giving_way_since = hover.giving_way_since, None
+    if route.in_hand is None or route.in_hand is not route.loaded or fleet.is_held(drone):
+        return False
+    if route.landing:
         return True
     if fleet.halting:  # a take-off is finished first: nobody else comes near the column
-        return craft.taking_off and not craft.may_hover
-    craft.giving_way = not _is_granted(fleet, craft, max(craft.leg_in_hand, 1))
-    return not craft.giving_way
+        return route.taking_off and not drone.may_hover
+    if _is_granted(fleet, drone, max(route.leg_in_hand, 1)):
+        return True
+    hover.giving_way_since = fleet.now if waiting_since is None else waiting_since
+    return False
 
 
-def _is_granted(fleet: Fleet, craft: Aircraft, leg: int) -> bool:
-    """A drone that is short of charge sets off first, unless the others have to move out of its way."""
-    if fleet.interlock.step(craft.name) == 0 and not fleet.is_short_of_charge(craft):
-        free = (c for c in fleet if c.flown_by_us and c.in_hand and not c.giving_way and not c.landing)
-        urgent = {other.name for other in free if fleet.is_short_of_charge(other)}
-        if urgent and not craft.recalled and urgent & fleet.interlock.crossed_by(craft.name):
+def _is_granted(fleet: Fleet, drone: SupervisedDrone, leg: int) -> bool:
+    """A drone that must get home sets off first, unless the others have to move out of its way."""
+
+    def is_urgent(each: SupervisedDrone) -> bool:
+        return not each.working or fleet.is_short_of_charge(each)
+
+    if fleet.interlock.step(drone.name) == 0 and (crossing := fleet.interlock.crossed_by(drone.name)):
+        others = (fleet.drones[name] for name in crossing)
+        free = (o for o in others if o.flown_by_us and o.route.queue and o.hover.giving_way_since is None)
+        if any(is_urgent(other) and not fleet.is_held(other) for other in free) and not is_urgent(drone):
             return False
-    return fleet.interlock.advance(craft.name, leg)
+    return fleet.interlock.advance(drone.name, leg)
 
 
-def _on_the_pad(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
-    now = fleet.now
-    if sortie.fresh_battery:
-        _ask_for_battery(fleet, craft, sortie)
-    elif craft.awaits_swap or craft.is_quiet(now) or craft.heard_at < craft.swapped_at + _SWAP_SETTLES:
+def _resume(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
+    """It flies straight from where it is to its next waypoint, so that line must be a checked one."""
+    leg, here = max(drone.route.leg_in_hand, 1), drone.position
+    path = [waypoint.position for waypoint in sortie.waypoints[leg - 1 : leg + 2]]
+    off = distance_to_leg(here, *path[:2])
+    if min(off, distance_to_leg(here, *path[-2:])) > _ON_THE_LEG and not drone.route.landing:
+        airspace = fleet.airspace.without(fleet.keep_out, fleet.mission.safety.separation)
+        if off > WANDER or not airspace.legs_retreat(np.array([here]), np.array([path[1]]))[0]:
+            _return_to_leg(fleet, drone, np.array(path[:2]), off)
+            return
+    _begin(fleet, drone, sortie)
+    fleet.instruct(drone, Resume(drone.name))
+
+
+def _return_to_leg(fleet: Fleet, drone: SupervisedDrone, leg: Floats, off: float) -> None:
+    if drone.state.motion is not Motion.HOVERING:
+        if not drone.held:
+            fleet.instruct(drone, Hold(drone.name))
         return
-    elif fleet.is_short_of_charge(craft):
-        fleet.say("warning", f"{craft.name} has too little battery for its sortie.", craft)
+    here = np.array(drone.position)
+    target = nearest_points(np.array([here, here]), leg)[1]
+    kept = min(float(fleet.airspace.distance(np.array([here, target])).min()), fleet.mission.safety.clearance)
+    drone.hover.corrections += 1
+    near = off < fleet.mission.safety.separation and drone.hover.corrections <= _MOST_CORRECTIONS
+    if near and fleet.airspace.mesh_clear(here, target, kept - _ON_THE_LEG / 5)[0]:
+        fleet.instruct(drone, GoTo(drone.name, vec3(target)))
+        return
+    fleet.say("alarm", f"{drone.name} hovers {off:.1f} m off its route, and needs a new one.", drone)
+    fleet.assign(drone, [])
+    fleet.note_mishap(drone)
+    fleet.want_replan(halt=True)
+
+
+def _on_the_pad(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
+    now, pad, commands = fleet.now, drone.pad, drone.commands
+    if sortie.fresh_battery:
+        _ask_for_battery(fleet, drone, sortie)
+    elif pad.awaits_swap or drone.is_quiet(now) or drone.reports.heard_at < pad.swapped_at + _SWAP_SETTLES:
+        return
+    elif fleet.is_short_of_charge(drone):
+        fleet.say("warning", f"{drone.name} has too little battery for its sortie.", drone)
         fleet.want_replan(halt=False)
-    elif sortie is not craft.loaded:
-        if now - craft.answered_at >= _RETRY_SECONDS * bool(craft.failures):
-            fleet.instruct(craft, Load(craft.name, sortie))
-    elif craft.cleared and not fleet.held and _is_due(fleet, craft, sortie):
+    elif sortie is not drone.route.loaded:
+        if now - commands.answered_at >= _RETRY_SECONDS * bool(commands.failures):
+            fleet.instruct(drone, Load(drone.name, sortie))
+    elif pad.cleared and fleet.held_since is None and _is_due(fleet, drone, sortie):
         fleet.interlock.enter(sortie)
-        if _is_granted(fleet, craft, 1):
-            _launch(fleet, craft, sortie)
+        if _is_granted(fleet, drone, 1):
+            _launch(fleet, drone, sortie)
 
 
-def _ask_for_battery(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
+def _ask_for_battery(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
     """Once asked for, the swap is waited for whatever the plan becomes: someone may be at the propellers."""
-    craft.queue[0] = replace(sortie, fresh_battery=False)
-    craft.awaits_swap, craft.cleared = True, False
-    craft.spare_batteries -= 1
-    fleet.say("warning", f"{craft.name} needs a fresh battery. Confirm when its pad is clear.", craft)
+    drone.route.queue[0] = replace(sortie, fresh_battery=False)
+    drone.pad.awaits_swap, drone.pad.cleared, drone.pad.waiting_since = True, False, fleet.now
+    drone.pad.spare_batteries -= 1
+    fleet.say("warning", f"{drone.name} needs a fresh battery. Confirm when its pad is clear.", drone)
 
 
-def _is_due(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> bool:
+def _is_due(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> bool:
     if any(other.flown_by_us for other in fleet):
         return fleet.now >= sortie.launch + fleet.slip
-    # With the sky empty, the timetable starts again from its next launch.
+    # With nobody flying, the timetable starts again from its next launch.
     willing = (
-        other for other in fleet if other.custody == "ours" and other.cleared and not other.awaits_swap
+        other for other in fleet if other.controlled and other.pad.cleared and not other.pad.awaits_swap
     )
-    return craft is min(willing, key=lambda other: other.in_hand.launch if other.in_hand else math.inf)
+    return drone is min(
+        willing, key=lambda other: other.route.queue[0].launch if other.route.queue else math.inf
+    )
 
 
-def _launch(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
+def _launch(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
     if not any(other.flown_by_us for other in fleet):
         fleet.slip = fleet.now - sortie.launch
-    craft.aloft, craft.cleared, craft.swapped_at = True, False, -math.inf
-    _begin(fleet, craft, sortie)
+    drone.pad.cleared, drone.pad.swapped_at = False, -math.inf
+    drone.hover.waiting = Stay(drone.position, fleet.now)
+    _begin(fleet, drone, sortie)
     photos = count(len(sortie.viewpoints), "photo")
-    fleet.say("info", f"{craft.name} takes off on sortie {sortie.number}: {photos}.", craft)
-    fleet.instruct(craft, Launch(craft.name))
+    fleet.say("info", f"{drone.name} takes off on sortie {sortie.number}: {photos}.", drone)
+    fleet.instruct(drone, Launch(drone.name))
 
 
-def _begin(fleet: Fleet, craft: Aircraft, sortie: Sortie) -> None:
-    if craft.underway is not sortie:
-        craft.begin(sortie)
+def _begin(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
+    if drone.route.underway is not sortie:
+        drone.route.begin(sortie)
         fleet.photos.begin(sortie)
-        fleet.outbox.append(Launched(fleet.now, craft.name, sortie.number))
-    craft.leg_since = fleet.now
+        fleet.outbox.append(Launched(fleet.now, drone.name, sortie.number))
+    drone.route.leg_since = fleet.now

@@ -53,6 +53,10 @@ class Gauge:
         """The share of this battery that flying a predicted cost will take."""
         return cost / self._capacity * max(1.0, self.pace) * self.thirst
 
+    def share_in(self, seconds: float) -> float:
+        """The share of this battery that so long in the air will take."""
+        return seconds / self.endurance * self.thirst
+
     def charge_in(self, share: float) -> float:
         """The predicted cost that a share of this battery pays for."""
         return share / self.share_for(1.0)

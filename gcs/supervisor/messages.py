@@ -70,7 +70,12 @@ class Solve:
     situation: Situation
 
 
-Command = Instruction | Cancel | AskLastExposure | SetHeartbeats | Solve
+@dataclass(frozen=True)
+class KillSolver:
+    """And start a fresh one. Its answer is no longer wanted."""
+
+
+Command = Instruction | Cancel | AskLastExposure | SetHeartbeats | Solve | KillSolver
 
 
 @dataclass(frozen=True)

@@ -2,54 +2,85 @@
 
 from collections.abc import Sequence
 
-from gcs.record.entries import Cleared, Entry, Launched, Photographed, Routed, Swapped
+from gcs.record.entries import Became, Cleared, Entry, Finished, Launched, Photographed, Routed, Swapped
+from gcs.supervisor.authority import update_keep_out
+from gcs.supervisor.drone import SupervisedDrone
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import AskLastExposure
+from gcs.supervisor.state import Cause
 from mavlink_io.reports import Status
+
+_DUTIES = {"recalled": Cause.RECALLED, "retired": Cause.RETIRED}
+_FLOWN_BY = {"pilot": Cause.PILOT_SEEN, "failsafe": Cause.FAILSAFE_SEEN}
 
 
 def restore(fleet: Fleet, entries: Sequence[Entry]) -> None:
     """Nothing on board is trusted: drones in the air are held, and all the work is planned afresh."""
     for entry in entries:
         _apply(fleet, entry)
-    for craft in fleet:
-        # The last instruction may or may not have arrived.
-        craft.may_fly = craft.may_hover = craft.aloft
-        craft.heard_at = craft.status.time if craft.status else fleet.now
-        craft.listening_since = fleet.now
-        fleet.assign(craft, [])
-        fleet.outbox.append(AskLastExposure(craft.name))
-    aloft = any(craft.aloft for craft in fleet)
-    fleet.started = fleet.held = aloft
+    for drone in fleet:
+        reports = drone.reports
+        reports.heard_at = reports.status.time if reports.status else fleet.now
+        reports.listening_since = drone.hover.waiting.since = reports.at_rest.since = fleet.now
+        fleet.change(drone, Cause.RESTARTED)
+        fleet.assign(drone, [])
+        fleet.outbox.append(AskLastExposure(drone.name))
+    _restore_standing(fleet, entries)
+    aloft = any(drone.aloft for drone in fleet)
+    fleet.started, fleet.held_since = aloft, fleet.now if aloft else None
     fleet.want_replan(halt=True)
     done, total = len(fleet.photos.done), len(fleet.plan.survey.viewpoints)
     held = " Drones in the air are held until you resume." if aloft else ""
     fleet.say("warning", f"Picked up from the journal with {done} of {total} photos taken.{held}")
 
 
+def _restore_standing(fleet: Fleet, entries: Sequence[Entry]) -> None:
+    """Who was recalled or retired, and who was being flown by someone else."""
+    became = [entry for entry in entries if isinstance(entry, Became)]
+    duties = {entry.drone: entry.duty for entry in became}
+    phases = {entry.drone: entry.phase for entry in became if entry.phase != "lost"}
+    marks = [entry for entry in entries if isinstance(entry, Launched | Finished)]
+    # To resume a job that has ended is to ask for more flying. If no drone is left for that, all are meant.
+    if marks and isinstance(marks[-1], Finished) and all(duty in _DUTIES for duty in duties.values()):
+        duties = {}
+    for drone in fleet:
+        if (duty := duties.get(drone.name)) in _DUTIES:
+            fleet.change(drone, _DUTIES[duty])
+            fleet.say("warning", f"{drone.name} was {duty}, and gets no work unless you rejoin it.", drone)
+        if drone.aloft and (phase := phases.get(drone.name)) in _FLOWN_BY:
+            fleet.change(drone, _FLOWN_BY[phase])
+            update_keep_out(fleet, drone)
+
+
 def _apply(fleet: Fleet, entry: Entry) -> None:
     if not isinstance(entry, Cleared | Status | Routed | Launched | Swapped | Photographed):
         return
-    craft = fleet.aircraft[entry.drone]
+    drone = fleet.drones[entry.drone]
     match entry:
         case Cleared():
-            craft.failsafe = entry.failsafe
+            drone.failsafe = entry.failsafe
         case Routed():
-            craft.queue = list(entry.sorties)
+            drone.route.queue = list(entry.sorties)
         case Launched():
-            craft.begin(craft.queue[0])
-            fleet.photos.begin(craft.queue[0])
-            craft.aloft, craft.answered_at = True, entry.time
+            drone.route.begin(drone.route.queue[0])
+            fleet.photos.begin(drone.route.queue[0])
+            fleet.change(drone, Cause.LAUNCH_SENT)
+            drone.commands.answered_at = entry.time
         case Swapped():
-            craft.spare_batteries = max(0, craft.spare_batteries - 1)
+            drone.pad.spare_batteries = max(0, drone.pad.spare_batteries - 1)
         case Photographed():
             fleet.photos.restore(entry)
         case Status():
-            craft.status = entry
-            craft.gauge.read(entry.time, entry.battery, entry.armed)
-            launching = craft.taking_off and craft.aloft
-            craft.aloft = entry.armed or launching
-            if craft.underway is not None and craft.underway is craft.in_hand and entry.waypoint is not None:
-                craft.leg = min(max(craft.leg, entry.waypoint), len(craft.underway.waypoints) - 1)
-            if not craft.aloft:
-                craft.underway = None
+            _apply_status(fleet, drone, entry)
+
+
+def _apply_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
+    route, drone.reports.status = drone.route, status
+    drone.gauge.read(status.time, status.battery, status.armed)
+    if route.underway is not None and route.underway is route.in_hand and status.waypoint is not None:
+        route.leg = min(max(route.leg, status.waypoint), len(route.underway.waypoints) - 1)
+    if status.armed:
+        fleet.change(drone, Cause.SEEN_FLYING)
+    elif not (route.taking_off and drone.aloft):
+        fleet.change(drone, Cause.PRESUMED_DOWN)
+        route.underway = None

@@ -1,31 +1,40 @@
 """Inputs in, commands and journal entries out. No socket, clock, thread or file is touched here."""
 
+import math
 from collections.abc import Sequence
 
 from gcs.orders import Order
 from gcs.record.entries import Became, Cleared, Entry, Finished
 from gcs.report.phrases import count
-from gcs.supervisor import custody, dispatch, progress
+from gcs.supervisor import deadlines, dispatch, way_home
 from gcs.supervisor.fleet import Fleet, Output
+from gcs.supervisor.forecast import forecast, phase_of
 from gcs.supervisor.messages import Completed, Input, Solved, Tick
-from gcs.supervisor.obedience import obey
-from gcs.supervisor.outlook import forecast, phase_of
-from gcs.supervisor.replanner import Replanner
+from gcs.supervisor.monitors import battery, hover, landing, link, route
+from gcs.supervisor.orders import obey
+from gcs.supervisor.replanning.replanner import Replanner
 from gcs.supervisor.restore import restore
+from gcs.supervisor.state import Motion
 from mavlink_io.reports import Exposure, Notice, Status
-from planner.airspace.airspace import Airspace
-from planner.domain.plan import Plan
+from planner.job import Job
 
 _STATUS_SECONDS = 0.45  # between the reports of one drone that are journalled
 _FORECAST_SECONDS = 2.0
 
 
 class Supervisor:
-    def __init__(self, plan: Plan, airspace: Airspace, now: float, journal: Sequence[Entry] = ()) -> None:
-        """With a `journal`, it picks up the flight that those entries record."""
-        self._fleet = Fleet(plan, airspace, now)
-        self._replanner = Replanner(self._fleet)
+    def __init__(
+        self, job: Job, now: float, journal: Sequence[Entry] = (), solver_slowness: float = 1.0
+    ) -> None:
+        """With a `journal`, it picks up the flight that those entries record.
+
+        `solver_slowness` is for a simulated clock that runs so many times as fast as the solver's.
+        """
+        self._fleet = Fleet(job, now)
+        self._replanner = Replanner(self._fleet, solver_slowness)
         self._forecast_at = now
+        self._status_at: dict[str, float] = {}  # when each drone's report was last journalled
+        self._shown: dict[str, tuple[str, str]] = {}  # each drone's phase and duty, as last journalled
         self.finished = False
         if journal:
             restore(self._fleet, journal)
@@ -37,14 +46,14 @@ class Supervisor:
     @property
     def airborne(self) -> list[str]:
         """The drones that are, or may be, in the air."""
-        return [craft.name for craft in self._fleet if craft.aloft]
+        return [drone.name for drone in self._fleet if drone.aloft]
 
     @property
     def remaining(self) -> list[int]:
         return self._fleet.photos.remaining
 
     def handle(self, message: Input) -> list[Output]:
-        """Journal the entries before carrying out the commands: a restart relies on that order."""
+        """Journal the entries before a drone is launched or resumed: a restart relies on that order."""
         fleet = self._fleet
         match message:
             case Status():
@@ -57,12 +66,14 @@ class Supervisor:
                 fleet.outbox += photos
                 self._replanner.on_photos({photo.viewpoint for photo in photos})
             case Notice():
-                fleet.say("warning", f"{message.drone} says: {message.text}", fleet.aircraft[message.drone])
+                fleet.say("warning", f"{message.drone} says: {message.text}", fleet.drones[message.drone])
             case Cleared():
-                fleet.aircraft[message.drone].failsafe = message.failsafe
+                fleet.drones[message.drone].failsafe = message.failsafe
                 fleet.outbox.append(message)
             case Order():
                 obey(fleet, message)
+                if message.kind == "recall":  # a kill before the next tick must not undo it
+                    self._show_phases()
             case Completed():
                 dispatch.on_completed(fleet, message)
             case Solved():
@@ -73,46 +84,64 @@ class Supervisor:
 
     def _on_status(self, status: Status) -> None:
         fleet = self._fleet
-        craft = fleet.aircraft[status.drone]
-        previous, craft.status, craft.heard_at = craft.status, status, status.time
+        drone = fleet.drones[status.drone]
+        previous, drone.reports.status, drone.reports.heard_at = drone.reports.status, status, status.time
         fleet.now = max(fleet.now, status.time)
-        changed = previous is None or (previous.mode, previous.armed) != (status.mode, status.armed)
-        if changed or status.time - craft.journalled_at >= _STATUS_SECONDS:
-            craft.journalled_at = status.time
+        changed = previous is None or previous.mode != status.mode or previous.armed != status.armed
+        if changed or status.time - self._status_at.get(status.drone, -math.inf) >= _STATUS_SECONDS:
+            self._status_at[status.drone] = status.time
             fleet.outbox.append(status)
-        craft.gauge.read(status.time, status.battery, status.armed)
+        drone.gauge.read(status.time, status.battery, status.armed)
         if fleet.started:
-            progress.on_status(fleet, craft, status)
-            custody.on_status(fleet, craft, status, previous)
+            landing.on_status(fleet, drone, status)
+            route.on_status(fleet, drone, status)
+            link.on_status(fleet, drone, status, previous)
+            hover.on_status(fleet, drone, status)
 
     def _on_tick(self) -> None:
         fleet = self._fleet
         if self.finished:
             return
         if fleet.started:
-            for craft in fleet:
-                custody.on_tick(fleet, craft)
-                progress.on_tick(fleet, craft)
+            for drone in fleet:
+                deadlines.enforce(fleet, drone)
+                battery.on_tick(fleet, drone)
+                way_home.on_tick(fleet, drone)
             self._replanner.on_tick()
-            for craft in fleet:
-                dispatch.on_tick(fleet, craft)
-        for craft in fleet:
-            if (phase := phase_of(fleet, craft)) != craft.phase:
-                craft.phase = phase
-                fleet.outbox.append(Became(fleet.now, craft.name, phase))
-                if phase == "ready":
-                    fleet.say(
-                        "warning", f"{craft.name} can take off again. Confirm when its pad is clear.", craft
-                    )
+            for drone in fleet:
+                dispatch.on_tick(fleet, drone)
+        self._show_phases()
         if fleet.started and fleet.now >= self._forecast_at:
             self._forecast_at = fleet.now + _FORECAST_SECONDS
             fleet.outbox.append(forecast(fleet))
-        if fleet.started and self._replanner.idle and not any(craft.aloft or craft.queue for craft in fleet):
+        if fleet.started and self._replanner.idle and not self._has_more_to_do():
             self._finish()
+
+    def _show_phases(self) -> None:
+        fleet = self._fleet
+        for drone in fleet:
+            phase, duty = phase_of(fleet, drone), drone.state.duty.value
+            if (phase, duty) != self._shown.get(drone.name):
+                self._shown[drone.name] = phase, duty
+                fleet.outbox.append(Became(fleet.now, drone.name, phase, duty))
+                if phase == "ready":
+                    fleet.say(
+                        "warning", f"{drone.name} can take off again. Confirm when its pad is clear.", drone
+                    )
+
+    def _has_more_to_do(self) -> bool:
+        fleet = self._fleet
+        if any(drone.aloft or drone.route.queue for drone in fleet):
+            return True
+        armed = [d.entered[Motion] for d in fleet if d.state.motion is Motion.STILL_ARMED and d.working]
+        return bool(armed and fleet.photos.todo) and fleet.now < max(armed) + deadlines.OPERATOR
 
     def _finish(self) -> None:
         fleet, self.finished = self._fleet, True
         total = count(len(fleet.plan.survey.viewpoints), "photo")
+        for drone in fleet:
+            if drone.state.motion is Motion.STILL_ARMED:
+                fleet.say("alarm", f"{drone.name} is still armed. Keep away until it is disarmed.", drone)
         if remaining := self.remaining:
             fleet.say("warning", f"The job is incomplete: {len(remaining):,} of {total} were not taken.")
         else:

@@ -1,20 +1,26 @@
 """New routes for the fleet as it stands."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from planner.contingency.charge import after, visiting_orders
 from planner.contingency.takeover import share_out
 from planner.domain.sortie import Sortie
+from planner.errors import InfeasibleError
 from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
-from planner.traffic.schedule import GridlockError, schedule
+from planner.traffic.schedule import GridlockError, endless_patience, schedule
+from planner.traffic.segments import distance_to, legs_to
 from planner.traffic.track import WANDER
-from planner.types import Segment
+from planner.types import Segment, Vec3, vec3
 
 Solver = Callable[[Problem, Budget], Routes]
 
 HOME_UPLOAD_SECONDS = 10.0  # a way home, sent and read back over a lossy 57,600-baud radio
+_BERTH = 2.5  # metres: keeping the separation from a cross with such arms keeps `WANDER` more from its middle
 
 
 @dataclass(frozen=True)
@@ -22,34 +28,75 @@ class Situation:
     problem: Problem
     homing: tuple[AvailableDrone, ...] = ()  # in the air, and to be given no work
     searched: bool = False  # the seed orders answer nearly this problem, so they are kept if they still fit
+    waiting: tuple[Vec3, ...] = ()  # where drones that are not re-planned hover; best kept away from
 
 
 @dataclass(frozen=True)
 class Replan:
     routes: Routes  # scheduled, with times from now
-    wander: float = WANDER  # for the interlock that flies them
+    tight: bool = False  # for the interlock that flies them
     untangling: bool = False  # the routes only lead home: ask again once they are flown
 
 
 def replan(router: Router, situation: Situation, budget: Budget, solve: Solver) -> Replan:
-    problem, safety = situation.problem, router.mission.safety
+    problem = situation.problem
     work = _share_work(router, situation, budget, solve)
     if work.blocked and not _leaves_enough(router, problem, work):
         work = _wait_if_better(router, problem, work)
-    home = _go_home(router, situation.homing, problem.keep_out)
-    routes = replace(work, sorties=work.sorties + home.sorties, stranded=work.stranded + home.stranded)
-    hovering = [
-        available
-        for available in (*problem.available_drones, *situation.homing)
-        if available.start is not None
-    ]
+    hovering = [each for each in (*problem.available_drones, *situation.homing) if each.start is not None]
+    routes = work
+    for homing in situation.homing:
+        others = [each.start for each in hovering if each.start and each is not homing]
+        home = _go_home_first(router, homing, problem.keep_out, [*others, *situation.waiting])
+        routes = replace(
+            routes, sorties=routes.sorties + home.sorties, stranded=routes.stranded + home.stranded
+        )
     if not routes.stranded:
-        for wander in (WANDER, 0.0):
-            try:
-                return Replan(replace(routes, sorties=schedule(routes.sorties, safety, wander)), wander)
-            except GridlockError:
-                continue
-    return Replan(_untangle(router, hovering, problem), wander=0.0, untangling=True)
+        with contextlib.suppress(GridlockError):
+            return _timed(router, routes)
+    try:
+        return replace(_timed(router, _untangle(router, hovering, problem)), untangling=True)
+    except GridlockError:
+        raise InfeasibleError("Drones hover too near each other to be moved") from None
+
+
+def follow_seed(router: Router, problem: Problem, _: Budget) -> Routes:
+    """A `Solver` with no search: the seed orders if they take every photo, else equal stretches of them."""
+    routes = router.follow(problem, problem.seed_orders)
+    if not routes.unserved:
+        return routes
+    seeded = [viewpoint for order in problem.seed_orders.values() for viewpoint in order]
+    blocked = set(routes.blocked)
+    order = [viewpoint for viewpoint in dict.fromkeys([*seeded, *problem.todo]) if viewpoint not in blocked]
+    shares = visiting_orders(share_out(router, problem.available_drones, order, problem.keep_out).sorties)
+    return min(routes, router.follow(problem, shares), key=lambda each: len(each.unserved))
+
+
+def _timed(router: Router, routes: Routes) -> Replan:
+    safety, patience = router.mission.safety, endless_patience(routes.sorties)
+    try:
+        return Replan(replace(routes, sorties=schedule(routes.sorties, safety, False, patience)))
+    except GridlockError:
+        return Replan(replace(routes, sorties=schedule(routes.sorties, safety, True, patience)), tight=True)
+
+
+def _go_home_first(
+    router: Router, homing: AvailableDrone, keep_out: tuple[Segment, ...], others: Sequence[Vec3]
+) -> Routes:
+    """Round the places where others hover if it can be, so that it need not wait for them to leave."""
+    direct = _go_home(router, [homing], keep_out)
+    if not direct.sorties or not others:
+        return direct
+    gaps = distance_to(np.array(others), legs_to(direct.sorties[0].path))
+    if gaps.min() >= router.mission.safety.separation + WANDER:
+        return direct
+    arms = _BERTH * np.eye(3)
+    crosses = tuple((vec3(place - arm), vec3(place + arm)) for place in np.array(others) for arm in arms)
+    round_them = _go_home(router, [homing], keep_out + crosses)
+    if not round_them.sorties:
+        return direct
+    gaps_then = distance_to(np.array(others), legs_to(round_them.sorties[0].path))
+    return round_them if gaps_then.min() > gaps.min() else direct
 
 
 def _share_work(router: Router, situation: Situation, budget: Budget, solve: Solver) -> Routes:
@@ -100,6 +147,5 @@ def _untangle(router: Router, hovering: Sequence[AvailableDrone], problem: Probl
         home = _go_home(router, [available], problem.keep_out + others)
         sorties += home.sorties
         stranded += home.stranded
-    timed = schedule(sorties, router.mission.safety, wander=0.0)
     note = "Not every drone has a clear way, so those that can land first."
-    return Routes(timed, blocked=problem.todo, stranded=tuple(stranded), notes=(note,))
+    return Routes(tuple(sorties), blocked=problem.todo, stranded=tuple(stranded), notes=(note,))

@@ -18,6 +18,10 @@ class Surface:
         self._trees[0].init(*self._mesh)
         weakref.finalize(self, self._trees.clear)  # libigl prints a leak report for a tree alive at exit
 
+    def __reduce__(self) -> tuple[type["Surface"], tuple[Floats, Ints]]:
+        """libigl's tree cannot be pickled, so another process builds its own."""
+        return Surface, self._mesh
+
     @classmethod
     def of(cls, corners: Floats) -> "Surface":
         """From triangles (f, 3, 3) or segments (f, 2, 3)."""

@@ -147,6 +147,8 @@ class Itinerary:
         if available.start is not None:
             hover = pace.hover(available.ready_at)
             hover_out = photo + (hover, 0) + (self._needs(self._links[0]) if self._links else 0)
+            if available.hover_items is not None:  # as if the rest of the vehicle's room were taken
+                hover_out[ITEMS] += max(0, pace.free_items - available.hover_items)
             hover_home = hover + self._needs((available.start, self._gate))[CHARGE] + pace.landing(self._gate)
         return Ledger(
             out, self._along, back, hover_out, hover_home, pace.free_items,

@@ -19,6 +19,7 @@ class AvailableDrone:
     spare_batteries: int
     spare_charge: float  # what may be planned on each of those
     ready_at: float = 0.0  # seconds until it can leave
+    hover_items: int | None = None  # the most that may be sent to it in the air; None for a whole upload
 
 
 @dataclass(frozen=True)

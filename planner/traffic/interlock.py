@@ -11,12 +11,16 @@ from collections.abc import Mapping
 
 from planner.domain.mission import Safety
 from planner.domain.sortie import Sortie
+from planner.traffic.segments import gaps
 from planner.traffic.track import WANDER, Shadow, Track, horizon
 
 
 class Interlock:
-    def __init__(self, safety: Safety, wander: float = WANDER) -> None:
-        self._radius = safety.separation + wander - 1e-3
+    def __init__(self, safety: Safety, tight: bool = False) -> None:
+        """Claims keep `WANDER` beyond the separation. If `tight`, a drone that starts in the air may do
+        without it to pass where another still hovers. Moving drones, and later sorties, never do.
+        """
+        self._separation, self._tight = safety.separation - 1e-3, tight
         self._horizon = horizon(safety)
         self._sorties: dict[str, Sortie] = {}
         self._tracks: dict[str, Track] = {}
@@ -36,7 +40,11 @@ class Interlock:
         track = Track.of(sortie, self._horizon)
         self._shadows[drone] = {}
         for other, other_track in self._tracks.items():
-            ours, theirs = track.near(other_track, self._radius)
+            ours, theirs = track.near(other_track, self._separation + WANDER)
+            if self._tight and sortie.airborne and self._sorties[other].airborne:
+                moving = (ours > 0) & (theirs > 0)
+                kept = moving | (gaps(track.legs[ours], other_track.legs[theirs]) < self._separation)
+                ours, theirs = ours[kept], theirs[kept]
             if len(ours):
                 self._shadows[other][drone] = track.shadow(ours, theirs)
                 self._shadows[drone][other] = other_track.shadow(theirs, ours)
@@ -54,6 +62,12 @@ class Interlock:
     def is_safe(self) -> bool:
         """Whether every drone can finish. Only entering airborne sorties can make this false."""
         return self._can_finish(dict(self._steps))
+
+    def admits(self, sortie: Sortie) -> bool:
+        """Whether a drone that hovers can take this route while the others keep theirs."""
+        trial = self.copy()
+        trial.enter(sortie)
+        return trial.is_safe()
 
     def advance(self, drone: str, leg: int) -> bool:
         """Grant the legs up to this one, as far as is safe, and say whether that is all of them."""

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 from planner.domain.mission import Safety
 from planner.domain.sortie import Sortie, Waypoint
 from planner.traffic.interlock import Interlock
-from planner.traffic.track import WANDER
 
 SortieKey = tuple[str, int]  # drone and number
 
 _LATER_LAUNCHES = 8  # tried for a sortie before it gets the sky to itself
+LONGEST_WAIT = 40.0  # seconds at one waypoint, for a sortie that has any limit to its patience
 _LEAST_DELAY = 15.0
 _ASK_AGAIN = 3.0  # seconds
 
@@ -22,10 +22,15 @@ class GridlockError(Exception):
     """Drones hover on each other's routes, and no order of moves frees them."""
 
 
+def endless_patience(sorties: Sequence[Sortie]) -> dict[SortieKey, float]:
+    """For sorties from the ground whose waits are limited only by `LONGEST_WAIT`."""
+    return {(sortie.drone, sortie.number): math.inf for sortie in sorties if not sortie.airborne}
+
+
 def schedule(
     sorties: Sequence[Sortie],
     safety: Safety,
-    wander: float = WANDER,
+    tight: bool = False,
     patience: Mapping[SortieKey, float] | None = None,
 ) -> tuple[Sortie, ...]:
     """The same sorties, delayed where they must give way. Time between a drone's sorties is kept.
@@ -35,7 +40,7 @@ def schedule(
     queues = defaultdict(list)
     for sortie in sorties:
         queues[sortie.drone].append(sortie)
-    moment = _Moment({drone: _Flight(queue) for drone, queue in queues.items()}, Interlock(safety, wander))
+    moment = _Moment({drone: _Flight(queue) for drone, queue in queues.items()}, Interlock(safety, tight))
     for drone, queue in queues.items():
         moment.interlock.enter(queue[0])
         moment.expect(drone, queue[0].launch)
@@ -119,7 +124,8 @@ class _Timetable:
             replace(here, arrive=depart if on_pad else flight.arrived, depart=depart, wait=wait)
         )
         flight.waited += wait
-        if wait and flight.waited > self._patience.get(flight.key, math.inf):
+        patience = self._patience.get(flight.key)
+        if wait and patience is not None and (wait > LONGEST_WAIT or flight.waited > patience):
             self._launch_later(flight)
             return True
         following = sortie.waypoints[index + 1]

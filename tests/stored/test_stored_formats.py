@@ -34,6 +34,6 @@ def test_the_flight_can_be_resumed_and_reported(folder):
     job, entries = stored_job(load_mission(folder / "mission.yaml"), folder), read_journal(folder)
     assert job is not None, "the same mission file no longer matches its plan"
     assert len(entries) == len((folder / JOURNAL).read_text().splitlines()) - 1
-    assert Supervisor(job.plan, job.airspace, entries[-1].time, entries).remaining == []
+    assert Supervisor(job, entries[-1].time, entries).remaining == []
     write_report(folder, job, entries)
     assert len((folder / "photos.csv").read_text().splitlines()) - 1 == len(job.plan.survey.viewpoints)

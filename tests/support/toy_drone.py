@@ -10,6 +10,7 @@ from mavlink_io.reports import Exposure, Status
 from planner.flight_model import flight_model, leg_seconds
 
 BRAKING = 2.5  # m/s²
+DRIFT = 0.15  # m/s, the way that its camera faces
 
 
 def along(a, b, share):
@@ -28,8 +29,15 @@ class ToyDrone:
         self.stay = None  # seconds spent at the waypoint
         self.errand = []  # places still to pass, outside a mission
         self.photos, self.last_exposure = [], None
-        self.skip_photo = self.stalled = False
+        self.skip_photo = self.stalled = self.stalls_climbing = self.drifts = self.stays_armed = False
+        self.refuses = False  # every command, though it hears them
+        self.gusts = 0.0  # the least speed that it reports in the air
+        self.down = False  # on its pad, and still armed
         self.last_heard_station = 0.0
+
+    @property
+    def flying(self):
+        return self.armed and not (self.down or self.crashed)
 
     def status(self, now):
         waypoint = self.leg if self.sortie else None
@@ -39,7 +47,7 @@ class ToyDrone:
             now,
             self.position,
             self.yaw,
-            self.speed,
+            max(self.speed, self.gusts * self.flying),
             self.mode,
             self.armed,
             battery,
@@ -48,8 +56,12 @@ class ToyDrone:
 
     def obey(self, instruction):
         """Returns why not, or None."""
+        if self.down:
+            return "it has landed"
         if self.armed and self.mode == "manual":
             return "a pilot has it"
+        if self.refuses:
+            return "refused"
         match instruction:
             case Load():
                 assert self.mode != "mission" or not self.armed, "a mission was replaced while being flown"
@@ -73,7 +85,7 @@ class ToyDrone:
         return None
 
     def stop(self, mode):
-        if self.move and (self.mode != "hold" or mode != "hold"):
+        if self.move and (self.mode != "hold" or mode != "hold" or self.move[2] > 2):
             left = math.dist(self.position, self.move[1])
             run = min(left, self.speed**2 / (2 * BRAKING))
             end = along(self.position, self.move[1], run / left) if left else self.position
@@ -87,7 +99,7 @@ class ToyDrone:
 
     def step(self, now, seconds):
         """Returns the exposure made in this step, if any."""
-        if not self.armed or self.crashed:
+        if not self.flying:
             self.speed = 0.0
             return None
         self.battery -= self.drain * seconds / self.drone.endurance
@@ -97,6 +109,14 @@ class ToyDrone:
         if forsaken or (low and self.mode in ("hold", "mission") and not over_pad):
             self.fly_home("return")
         before, exposure = self.position, None
+        if (
+            self.stalls_climbing
+            and self.mode == "mission"
+            and self.leg == 1
+            and not self.sortie.airborne
+            and self.position[2] > self.drone.pad[2] + 1
+        ):
+            self.move, self.stalled, self.stalls_climbing = None, True, False
         if self.move:
             self._advance(seconds)
         elif self.errand:
@@ -104,9 +124,16 @@ class ToyDrone:
         elif self.mode == "mission" and not self.stalled:
             exposure = self._fly_mission(now, seconds)
         elif self.position == self.drone.pad and self.mode in ("return", "manual"):
-            self.armed = False
+            self._touch_down()
+        elif self.mode == "hold" and self.drifts:
+            (x, y, z), yaw = self.position, math.radians(self.yaw)
+            self.position = x + DRIFT * seconds * math.sin(yaw), y + DRIFT * seconds * math.cos(yaw), z
         self.speed = math.dist(before, self.position) / seconds
         return exposure
+
+    def _touch_down(self):
+        self.armed = self.down = self.stays_armed
+        self.stays_armed = False
 
     def _set_out(self, target, seconds):
         level, rise = math.dist(self.position[:2], target[:2]), target[2] - self.position[2]
@@ -132,7 +159,7 @@ class ToyDrone:
             self._set_out(waypoint.position, seconds)
             return None
         if self.leg == len(self.sortie.waypoints) - 1:
-            self.armed = False
+            self._touch_down()
             return None
         exposure = None
         if self.stay is None:

@@ -12,6 +12,7 @@ from gcs.supervisor.messages import (
     AskLastExposure,
     Cancel,
     Completed,
+    KillSolver,
     Load,
     SetHeartbeats,
     Solve,
@@ -23,10 +24,12 @@ from mavlink_io.autopilots.setup import LINK_DELAY
 from mavlink_io.failsafe import Failsafe
 from mavlink_io.preflight.parameters import demands_on
 from mavlink_io.preflight.ways_home import WaysHome
+from planner.errors import CoveyError
 from planner.routing.problem import Budget
-from tests.support.toy_drone import ToyDrone
+from tests.support.toy_drone import ToyDrone, along
 
 STEP = 0.5
+PILOT_SPEED = 1.0  # m/s
 DEADLOCK = 20_000  # seconds
 OUTAGES = {  # seconds of silence: up to the drone, down from it
     "link": (math.inf, math.inf),
@@ -48,6 +51,8 @@ class Outcome:
     finished: bool = False
     seconds: float = 0.0
     solves: int = 0
+    hover: float = 0.0  # the longest of an obedient drone that had no excuse, in seconds
+    landings: dict = field(default_factory=dict)  # the least battery that each drone came down with
 
 
 def offered_failsafe(drone, plan, ways):
@@ -78,6 +83,13 @@ class World:
         self.deaf_until = dict.fromkeys(self.drones, 0.0)
         self.mute_until = dict.fromkeys(self.drones, 0.0)
         self.refuse_uploads = dict.fromkeys(self.drones, 0)
+        self.upload_pace = 0.8  # seconds per waypoint
+        self.solver_seconds = lambda: 1.0
+        self.solver_hangs = 0  # for so many requests
+        self.held = False
+        self.pilots = {}  # where each is flying its drone to
+        self._hovers = {}  # per drone in the air: place, since when, and photos taken by then
+        self._stranded_at = {}  # when the operator was last told that a drone's way home is closed
         self.outcome = Outcome()
         self._start_station([])
         for drone in self.drones.values():
@@ -86,14 +98,14 @@ class World:
         self.tell(Order("launch"))
 
     def _start_station(self, journal):
-        self.supervisor = Supervisor(self.job.plan, self.job.airspace, self.now, journal)
+        self.supervisor = Supervisor(self.job, self.now, journal)
         self.crew = SimulatedCrew(self, self.job.plan.mission.planning.swap_time, self.tell)
         self.current, self.heartbeats = {}, dict.fromkeys(self.drones, True)
         if journal:
             self.tell(Order("resume" if self.supervisor.started else "launch"))
 
     def is_down(self, name):
-        return self.lookout and (self.drones[name].crashed or not self.drones[name].armed)
+        return self.lookout and not self.drones[name].flying
 
     def swap_battery(self, name):
         drone = self.drones[name]
@@ -123,6 +135,8 @@ class World:
         self.agenda = [(at, action) for at, action in self.agenda if at > self.now]
         for action in due:
             action()
+        for name in list(self.pilots):
+            self._steer(self.drones[name])
         for name, drone in self.drones.items():
             if self._hears(name):
                 drone.last_heard_station = self.now
@@ -143,17 +157,50 @@ class World:
         for a, b in combinations(present, 2):
             outcome.separation = min(outcome.separation, math.dist(a.position, b.position))
         for drone in present:
-            x, y, z = drone.position
-            outside = abs(x) - self.box[0] / 2, abs(y) - self.box[1] / 2, z - self.box[2]
-            outcome.clearance = min(outcome.clearance, math.hypot(*(max(0, side) for side in outside)))
-            outcome.battery = min(outcome.battery, drone.battery)
+            name = drone.drone.name
+            if drone.flying:
+                outcome.clearance = min(outcome.clearance, self.from_box(drone.position))
+                outcome.battery = min(outcome.battery, drone.battery)
+                outcome.landings[name] = min(outcome.landings.get(name, 1), drone.battery)
+            self._audit_hover(name, drone)
+
+    def from_box(self, position):
+        x, y, z = position
+        return math.hypot(
+            max(0, abs(x) - self.box[0] / 2), max(0, abs(y) - self.box[1] / 2), max(0, z - self.box[2])
+        )
+
+    def _audit_hover(self, name, drone):
+        """Moving aside and drifting are still hovering. Only a photo, or 2 m of a mission, is getting on."""
+        obedient = self.now >= max(self.deaf_until[name], self.mute_until[name]) and not drone.refuses
+        place, since, photos = self._hovers.get(name, (drone.position, self.now, 0))
+        moved = drone.mode != "hold" and math.dist(place, drone.position) > 2
+        if (
+            not (drone.flying and obedient)
+            or drone.mode == "manual"
+            or self.held
+            or moved
+            or photos != len(drone.photos)
+        ):
+            self._hovers[name] = drone.position, self.now, len(drone.photos)
+        elif drone.mode == "hold":
+            self._hovers[name] = drone.position, since, photos
+        if not (drone.flying and self._stranded_at.get(name, -1) >= since):
+            self.outcome.hover = max(self.outcome.hover, self.now - self._hovers.get(name, (0, self.now))[1])
 
     def tell(self, message):
         if self.supervisor is None:
             return
+        if isinstance(message, Order) and message.kind in ("hold", "resume"):
+            self.held = message.kind == "hold"
         outputs = self.supervisor.handle(message)
+        if not outputs and not isinstance(message, Tick):
+            return
         entries = [output for output in outputs if isinstance(output, Entry)]
         self.entries += entries
+        for entry in entries:
+            if isinstance(entry, Event) and entry.level == "alarm" and "no clear way home" in entry.text:
+                self._stranded_at[entry.drone] = self.now
         for output in outputs:
             if not isinstance(output, Entry):
                 self._carry_out(output)
@@ -162,11 +209,21 @@ class World:
 
     def _carry_out(self, command):
         match command:
+            case Solve() if self.solver_hangs:
+                self.solver_hangs -= 1
+            case KillSolver():
+                pass  # so its answer still comes, late
             case Solve():
                 self.outcome.solves += 1
-                answer = self.job.replan(command.situation, Budget(iterations=60))
+                try:
+                    answer = self.job.replan(command.situation, Budget(iterations=60))
+                except CoveyError as error:
+                    answer = str(error)
                 station = self.supervisor
-                self.later(1.0, lambda: station is self.supervisor and self.tell(Solved(command, answer)))
+                self.later(
+                    self.solver_seconds(),
+                    lambda: station is self.supervisor and self.tell(Solved(command, answer)),
+                )
             case Cancel():
                 self.current.pop(command.drone, None)
             case SetHeartbeats():
@@ -178,7 +235,7 @@ class World:
                 self.current[command.drone] = command
                 seconds = self.rng.uniform(0.1, 1.0)
                 if isinstance(command, Load):  # the old mission is gone from the first item on
-                    seconds += 0.8 * len(command.sortie.waypoints)
+                    seconds += self.upload_pace * len(command.sortie.waypoints)
                     self.later(0, lambda: self._spoil_mission(command))
                 self.later(seconds, lambda: self._deliver(command))
 
@@ -233,14 +290,59 @@ class World:
             drone.stop("mission")
             drone.stalled = True
 
-    def _pilot(self, drone):
-        if drone.armed and drone.mode == "mission":
-            drone.stop("manual")
-            self.later(40, lambda: setattr(drone, "mode", self.rng.choice(("mission", "hold"))))
+    def _takeoff_stall(self, drone):
+        drone.stalls_climbing = True
 
-    def _hold(self, _):
+    def _no_disarm(self, drone):
+        drone.stays_armed = True
+        if self.rng.random() < 0.5:
+            self._disarm_by_radio(drone)
+
+    def _disarm_by_radio(self, drone):
+        if drone.down:
+            drone.armed = drone.down = False
+        elif drone.stays_armed:
+            self.later(90, lambda: self._disarm_by_radio(drone))
+
+    def _drift(self, drone):
+        drone.drifts = True
+
+    def _refusal(self, drone):
+        drone.refuses = True
+
+    def _solver_hang(self, _):
+        self.solver_hangs += self.rng.choice((1, 2, math.inf))
+
+    def _pilot(self, drone, wander=8):
+        """Flies it up to so many metres each way, and after 40 s hands it back or lets go."""
+        if drone.flying and drone.mode == "mission" and drone.position[2] > 2:
+            drone.stop("manual")
+            x, y, z = (each + self.rng.uniform(-wander, wander) for each in drone.position)
+            self.pilots[drone.drone.name] = x, y, max(z, 3)
+            self.later(40, lambda: self._let_go(drone))
+
+    def _let_go(self, drone):
+        del self.pilots[drone.drone.name]
+        if drone.mode == "manual":
+            drone.mode = self.rng.choice(("mission", "hold")) if drone.sortie else "hold"
+
+    def _steer(self, drone):
+        """A pilot sees the structure and the other drones, and stops short of them."""
+        target = self.pilots[drone.drone.name]
+        if drone.mode == "manual" and not drone.move and (left := math.dist(drone.position, target)):
+            ahead = along(drone.position, target, min(1, PILOT_SPEED * STEP / left))
+            gap = min(
+                math.dist(ahead, other.position) for other in self.drones.values() if other is not drone
+            )
+            if self.from_box(ahead) >= self.safety.clearance and gap >= self.safety.separation + 1:
+                drone.move = [drone.position, ahead, STEP, 0.0]
+
+    def _hold(self, _, seconds=20):
         self.tell(Order("hold"))
-        self.later(20, lambda: self.tell(Order("resume")))
+        self.later(seconds, lambda: self.tell(Order("resume")))
+
+    def _long_hold(self, _):
+        self._hold(None, 150)
 
     def _recall(self, drone):
         self.tell(Order("recall", drone and drone.drone.name))

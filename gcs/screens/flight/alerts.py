@@ -12,6 +12,7 @@ from gcs.screens.widgets.lines import ends, text
 
 ALARM, WARNING, NEWS = "#ffffff on $alarm-banner", "#000000 on $warning-banner", "$foreground on $panel"
 TAKEOVER_SHOWN = 60  # seconds, once no drone is lost any more
+HEARD = 5  # seconds
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ def _about(drone: DroneState, board: Board, now: float) -> Iterator[Alert]:
             return
         case "failsafe":
             yield Alert(ALARM, "FAILSAFE", f"{who} is acting on its own")
+        case "down" if drone.status and drone.status.armed and now - drone.status.time < HEARD:
+            yield Alert(ALARM, "STILL ARMED", f"{who} has come down; keep away, and disarm it by radio")
         case "pilot":
             yield Alert(WARNING, "PILOT", f"{who} is under manual control", "j takes it back")
         case "needs battery":

@@ -247,7 +247,7 @@ def test_no_drone_takes_off_again_without_the_operator():
 
 def test_after_a_second_loss_the_last_drone_does_what_its_charge_allows():
     world = midway(site="swaps")
-    world.supervisor._fleet.aircraft["alpha"].spare_batteries = 0
+    world.supervisor._fleet.drones["alpha"].pad.spare_batteries = 0
     world.inflict("crash", "bravo")
     world.inflict("crash", "charlie")
     outcome = world.run()

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from gcs.supervisor.photos import PhotoLedger
+from gcs.supervisor.photo_ledger import PhotoLedger
 from mavlink_io.reports import Exposure
 from planner.domain.sortie import Sortie, Waypoint
 from planner.domain.survey import Viewpoint

@@ -128,8 +128,8 @@ def test_a_replan_is_checked_against_keep_out_space_its_charge_and_its_photos():
     in_the_way = (routes.sorties[0].path[4],) * 2
     for changes, message in [
         ({"keep_out": (in_the_way,)}, "keep-out space"),
-        ({"drones": (replace(available, charge=20),)}, "battery"),
-        ({"drones": (replace(available, start=(0.0, 1.0, 25.0)),)}, "where the drone is"),
+        ({"available_drones": (replace(available, charge=20),)}, "battery"),
+        ({"available_drones": (replace(available, start=(0.0, 1.0, 25.0)),)}, "where the drone is"),
         ({"todo": tuple(range(13))}, "each photo"),
     ]:
         with pytest.raises(UnsafeRouteError, match=message):

@@ -1,0 +1,1 @@
+"""What is watched in every report, whatever else is going on."""

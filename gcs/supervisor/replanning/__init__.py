@@ -1,0 +1,1 @@
+"""Stopping the fleet, asking for new routes and handing them out."""
