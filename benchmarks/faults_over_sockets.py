@@ -48,8 +48,8 @@ def planned_seconds(plan, drone):
 def fault_options(case, drone, plan):
     start, end = planned_seconds(plan, drone)
     at = round(start + WHEN[case.when] * (end - start))
-    faults = [f"{drone}@{at}:{case.kind}"]
-    if case.kind == "upload":  # a stall makes sure that this drone is sent a new mission in flight
+    faults = [f"{drone}@{0 if case.kind == 'takeoff-stall' else at}:{case.kind}"]
+    if case.kind in ("upload", "drift"):  # a stall makes sure that this drone is held, and sent a new mission
         faults.append(f"{drone}@{at}:stall")
     return [word for fault in faults for word in ("--fail", fault)]
 
@@ -118,7 +118,7 @@ def main():
         Case(kind, autopilot, when)
         for kind in arguments.kind or KINDS
         for autopilot in (["both"] if kind == "station" else ["px4", "ardupilot"])
-        for when in arguments.when or WHEN
+        for when in (["early"] if kind == "takeoff-stall" else arguments.when or WHEN)
     ]
     with ThreadPoolExecutor(arguments.jobs) as pool:
         results = list(pool.map(lambda case: fly(case, arguments), cases))

@@ -7,18 +7,21 @@ Needs COVEY_ARDUCOPTER or COVEY_PX4. Exits 1 on any shortfall.
 
 import argparse
 import csv
-import subprocess
 import sys
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
 
+from gcs.cli.main import main as covey
 from gcs.output.folder import load_output
 from gcs.record.entries import Became, Launched, Routed
 from gcs.record.journal import read_journal
+from gcs.runtime.simulation import fleet_spec
 from mavlink_io.missions.encoding import encode
 from planner.inputs.mission_file import load_mission, revise
 from tests.support.missions import write_mission
@@ -104,6 +107,7 @@ def judge(mission_file, folder):
     )
     print(f"least clearance: {flown.clearance:.2f} m of {safety.clearance:g}")
     print(f"least separation: {flown.separation:.2f} m of {safety.separation:g}")
+    print(f"longest hover: {flown.hover:.0f} s")
     print(f"per photo: {np.median(gaps):.1f} s (median), {items / flown.viewpoints:.2f} items")
     faults = [f"{name} did not end on its pad" for name in flown.left_in_air]
     for drone, what, predicted, seconds in timed_flights(folder):
@@ -112,7 +116,18 @@ def judge(mission_file, folder):
         faults += [f"{drone}'s time is off"] * (abs(share) > TIME_SHARE)
     faults += ["a photo is missing or off"] * bool(missing or (errors > (METRES, DEGREES)).any())
     faults += ["too much clearance was lost"] * (flown.clearance < safety.clearance - METRES)
-    return faults
+    return faults + ["a drone hovered for two minutes"] * (flown.hover >= 120)
+
+
+def fly(command, parameters):
+    """`covey fly`, with these parameters set on each vehicle before it boots."""
+
+    def with_parameters(*arguments):
+        spec = fleet_spec(*arguments)
+        return replace(spec, vehicles=tuple(replace(each, parameters=parameters) for each in spec.vehicles))
+
+    with patch("gcs.flight.fleet_spec", with_parameters):
+        return covey([*map(str, command)])
 
 
 def main():
@@ -123,6 +138,9 @@ def main():
     parser.add_argument("--drones", type=int, default=2, help="the first so many of the mission's fleet")
     parser.add_argument("--region", type=float, nargs=6, metavar="M", help="two opposite corners")
     parser.add_argument("--fail", default="bravo@90:link")
+    parser.add_argument(
+        "--set", nargs="+", default=(), metavar="NAME=VALUE", help="such as the simulated wind"
+    )
     parser.add_argument("--speedup", default="4")
     parser.add_argument("--judge-only", action="store_true", help="of the flight already in OUT")
     options = parser.parse_args()
@@ -131,7 +149,7 @@ def main():
     if not options.judge_only:
         command = ["fly", mission_file, "--out", folder, "--sim", "--firmware", "--headless"]
         command += ["--speedup", options.speedup, "--fail", options.fail]
-        code = subprocess.run([sys.executable, "-m", "gcs", *map(str, command)], check=False).returncode
+        code = fly(command, {name: float(value) for name, value in (each.split("=") for each in options.set)})
         faults += [f"covey fly exited with {code}"] * bool(code)
     faults += judge(mission_file, folder)
     print(*faults or ["passed"], sep="\n")

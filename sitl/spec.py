@@ -23,6 +23,9 @@ FaultKind = Literal[
     "stall",  # the vehicle stops on its leg and stays in its mission
     "photo",  # the next exposure does not happen
     "upload",  # the next mission upload is refused halfway
+    "takeoff-stall",  # the vehicle stops in its next climb from the ground
+    "no-disarm",  # the vehicle stays armed after its next landing
+    "drift",  # whenever it is held from then on, the vehicle creeps the way that it faces
 ]
 FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 MAX_SPEEDUP = 100

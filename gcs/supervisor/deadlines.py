@@ -103,8 +103,8 @@ def _obedience(fleet: Fleet, drone: SupervisedDrone) -> float:
     if drone.state.authority is not Authority.COVEY or not drone.aloft:
         return NEVER
     if drone.state.link is Link.DEAF and not drone.route.on_last_leg:
-        since = drone.entered[Motion] if drone.mode == "hold" else drone.reports.at_rest.since + LEG
-        return max(drone.entered[Link], since if drone.held or drone.mode != "hold" else 0.0) + DEAF_HOVER
+        stopped = drone.reports.at_rest.since + LEG if drone.mode != "hold" else 0.0
+        return max(drone.entered[Link], drone.entered.get(Authority, 0.0), stopped) + DEAF_HOVER
     return -NEVER if drone.controlled and drone.held and drone.mishaps >= MISHAPS_TO_ABANDON else NEVER
 
 
@@ -232,11 +232,17 @@ def _a_clear_way_home(fleet: Fleet, drone: SupervisedDrone) -> float:
 
 
 def _make_way(fleet: Fleet, drone: SupervisedDrone) -> None:
-    others = (fleet.drones[name] for name in fleet.interlock.crossed_by(drone.name))
-    if any(other.flown_by_us and (other.working or fleet.is_held(other)) for other in others):
-        fleet.say(
-            "warning", f"{drone.name}'s way home waits for {_awaited(fleet, drone)}. They are stopped.", drone
-        )
+    """Those that fly are stopped, so that it goes first. Those that hover in its way go home ahead of it."""
+    others = [fleet.drones[name] for name in sorted(fleet.interlock.crossed_by(drone.name))]
+    others = [other for other in others if other.flown_by_us and (other.working or fleet.is_held(other))]
+    if not others:
+        return
+    hovering = [other for other in others if other.may_hover]
+    then = f"They {'come home too' if hovering else 'are stopped'}."
+    fleet.say("warning", f"{drone.name}'s way home waits for {_awaited(fleet, drone)}. {then}", drone)
+    for other in hovering:
+        fleet.bring_home(other, Cause.SENT_HOME)
+    if not hovering:
         fleet.want_replan(halt=True)
 
 
@@ -291,7 +297,7 @@ WAITS = (
     Wait(_an_arrival, _stop_short),
     Wait(_the_next_waypoint, _call_stalled),
     Wait(_getting_on, _end_hover, HOVER),
-    Wait(_a_clear_way_home, _make_way, 2 * GIVING_WAY_HOME),
+    Wait(_a_clear_way_home, _make_way, GIVING_WAY_HOME),
     Wait(_disarming, come_to_rest),
     Wait(_still_armed, _ask_for_disarming, REMINDER),
     Wait(_the_operator, _remind_operator, REMINDER),

@@ -7,6 +7,7 @@ from gcs.supervisor.authority import update_keep_out
 from gcs.supervisor.drone import SupervisedDrone
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import AskLastExposure
+from gcs.supervisor.monitors.hover import GETTING_ON
 from gcs.supervisor.state import Cause
 from mavlink_io.reports import Status
 
@@ -21,7 +22,7 @@ def restore(fleet: Fleet, entries: Sequence[Entry]) -> None:
     for drone in fleet:
         reports = drone.reports
         reports.heard_at = reports.status.time if reports.status else fleet.now
-        reports.listening_since = drone.hover.waiting.since = reports.at_rest.since = fleet.now
+        reports.listening_since = reports.at_rest.since = fleet.now
         fleet.change(drone, Cause.RESTARTED)
         fleet.assign(drone, [])
         fleet.outbox.append(AskLastExposure(drone.name))
@@ -79,6 +80,7 @@ def _apply_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     drone.gauge.read(status.time, status.battery, status.armed)
     if route.underway is not None and route.underway is route.in_hand and status.waypoint is not None:
         route.leg = min(max(route.leg, status.waypoint), len(route.underway.waypoints) - 1)
+    drone.hover.waiting.follow(status.position, status.time, GETTING_ON if status.armed else -1)
     if status.armed:
         fleet.change(drone, Cause.SEEN_FLYING)
     elif not (route.taking_off and drone.aloft):

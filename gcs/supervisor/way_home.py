@@ -12,8 +12,8 @@ _LOOK_AGAIN = 5.0  # seconds, for a drone whose way was closed
 
 
 def hover_place(drone: SupervisedDrone) -> Vec3:
-    """One that drifts is planned for where it is kept, or each new route would start nearer the wall."""
-    return drone.hover.station if drone.hover.drifts and drone.hover.station else drone.position
+    """Where it is kept, and not where it has drifted to: else each new route would start nearer the wall."""
+    return drone.hover.station or drone.position
 
 
 def homeward(drone: SupervisedDrone) -> AvailableDrone:

@@ -28,6 +28,7 @@ LEVEL, CLIMB, DESCENT = 1, 2, 3  # the kinds of speed that DO_CHANGE_SPEED sets
 
 class Copter(FlyingCopter):
     MISSION_MODE, HOLD_MODE, PILOT_MODE = Mode.AUTO, Mode.BRAKE, Mode.LOITER
+    HELD_MODES = Mode.GUIDED, Mode.BRAKE
     mission: CopterMission
 
     def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port) -> None:

@@ -35,6 +35,7 @@ TAKE_CONTROL = -2  # of the gimbal
 
 class Multicopter(FlyingMulticopter):
     MISSION_MODE, HOLD_MODE, PILOT_MODE = Mode.MISSION, Mode.HOLD, Mode.POSITION
+    HELD_MODES = (Mode.HOLD,)
     mission: Px4Mission
 
     def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port) -> None:

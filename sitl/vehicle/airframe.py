@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from sitl.spec import Vec3, VehicleSpec
 from sitl.vehicle.battery import Battery
-from sitl.vehicle.motion import STEP, Fall, Motion, State
-from sitl.vehicle.vectors import at_height, clamp, level_distance, shortest_turn
+from sitl.vehicle.motion import STEP, Fall, Motion, Pursuit, State, Track
+from sitl.vehicle.vectors import add, at_height, clamp, level_distance, shortest_turn
 
 GIMBAL_RATE = 60.0  # degrees/s
 PAD_RADIUS, PAD_DEPTH = 2.0, 1.5  # metres
@@ -69,6 +69,12 @@ class Airframe:
     def steer(self, motion: Motion) -> None:
         if not self.falling:
             self.motion = motion
+
+    def push(self, offset: Vec3) -> None:
+        """Move it, and the place that it keeps to, so that it does not fly back by itself."""
+        self.state.position = add(self.position, offset)
+        if isinstance(self.motion, Track | Pursuit) and self.motion.target is not None:
+            self.motion.target = add(self.motion.target, offset)
 
     def turn_by(self, degrees: float, rate: float) -> None:
         self.turn_left, self._turn_rate = degrees, abs(rate)

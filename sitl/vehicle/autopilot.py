@@ -58,6 +58,7 @@ class Autopilot(ABC):
     MISSION_MODE: ClassVar[int]
     HOLD_MODE: ClassVar[int]
     PILOT_MODE: ClassVar[int]
+    HELD_MODES: ClassVar[tuple[int, ...]]
 
     identity: Identity
     parameters: Parameters
@@ -74,6 +75,7 @@ class Autopilot(ABC):
         self.armed = False
         self.phase: int = mav.MAV_LANDED_STATE_IN_AIR  # while airborne
         self.stalled = False  # the mode stands still until it is changed
+        self.misses_landing = False  # it does not notice that it is down, so only force disarms it
         self.photos = 0
         self.behaviour: Behaviour = iter(())
         self._grounded_since = 0.0
@@ -126,6 +128,8 @@ class Autopilot(ABC):
         self.airframe.step()
         if self.airframe.airborne:
             self._has_flown, self._grounded_since = True, self.port.now
+        elif self.misses_landing and self._has_flown:
+            return
         elif self.armed and (delay := self.disarm_delay(self._has_flown)) > 0:
             delay = delay if self._has_flown else self.port.patience(delay, IDLE_WALL)
             if self.port.now - self._grounded_since > delay:
@@ -144,6 +148,7 @@ class Autopilot(ABC):
         self.port.say("Arming motors")
 
     def disarm(self) -> None:
+        self.misses_landing &= not (self.armed and self._has_flown)
         self.armed = False
         if self.airframe.airborne:
             self.airframe.steer(Fall())
@@ -201,7 +206,10 @@ class Autopilot(ABC):
 
     def _arm_or_disarm(self, command: Item) -> int:
         if command.param1 == 0:
-            if self.airframe.airborne and command.param2 != FORCE:
+            believes_it_flies = self.airframe.airborne or (
+                self.misses_landing and self.armed and self._has_flown
+            )
+            if believes_it_flies and command.param2 != FORCE:
                 return result(False)
             if self.armed:
                 self.disarm()

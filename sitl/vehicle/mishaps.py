@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from sitl.spec import Fault, FaultKind
 from sitl.vehicle.autopilot import Autopilot, Behaviour
-from sitl.vehicle.motion import Track
+from sitl.vehicle.motion import STEP, Track
+from sitl.vehicle.port import mav
 from sitl.vehicle.trail import Trail
 from sitl.vehicle.transfers import Transfers
 from sitl.vehicle.vectors import at_height
@@ -14,12 +15,14 @@ from sitl.vehicle.vectors import at_height
 PILOT_HOVERS = 30.0  # seconds
 PILOT_SPEED = 3.0  # m/s
 PILOT_ACCURACY = 0.15  # metres
+DRIFT = 0.15  # m/s
 IN_MISSION_ONLY = ("pilot", "pilot-lands", "stall")
 
 
 class Mishaps:
     def __init__(self, faults: Iterable[Fault], autopilot: Autopilot, transfers: Transfers) -> None:
         self._pending = list(faults)
+        self._drifting = False
         self._autopilot, self._transfers = autopilot, transfers
         self._trail = Trail(autopilot.home, PILOT_ACCURACY)
 
@@ -32,10 +35,16 @@ class Mishaps:
             self._trail.visit(pilot.airframe.position)
         for fault in [fault for fault in self._pending if fault.at <= since_launch]:
             flying = pilot.airframe.height > 1 and pilot.mode == pilot.MISSION_MODE
+            if fault.kind == "takeoff-stall" and not (flying and pilot.phase == mav.MAV_LANDED_STATE_TAKEOFF):
+                continue
             if flying or fault.kind not in IN_MISSION_ONLY:
                 self._pending.remove(fault)
                 pilot.port.note(f"fault: {fault.kind}")
                 self._start(fault.kind)
+        airframe = pilot.airframe
+        if self._drifting and airframe.airborne and pilot.mode in pilot.HELD_MODES and airframe.speed < DRIFT:
+            yaw = math.radians(airframe.yaw)
+            airframe.push((DRIFT * STEP * math.sin(yaw), DRIFT * STEP * math.cos(yaw), 0.0))
 
     def _start(self, kind: FaultKind) -> None:
         pilot = self._autopilot
@@ -48,7 +57,11 @@ class Mishaps:
                 pilot.airframe.misfires += 1
             case "upload":
                 self._transfers.failures += 1
-            case "stall":
+            case "no-disarm":
+                pilot.misses_landing = True
+            case "drift":
+                self._drifting = True
+            case "stall" | "takeoff-stall":
                 pilot.brake()
                 pilot.stalled = True
             case "pilot" | "pilot-lands":

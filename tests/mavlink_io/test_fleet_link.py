@@ -3,6 +3,7 @@
 import math
 import os
 import socket
+import threading
 import time
 from contextlib import contextmanager
 
@@ -60,6 +61,28 @@ def station(mission, ports, folder):
     }
     with FleetLink(mission, endpoints, reports.append, time.monotonic, folder, speedup=20) as link:
         yield link, reports
+
+
+def test_heartbeats_stop_while_nobody_supervises(tmp_path):
+    mission, port, asked = box_mission(1), free_port(), []
+    endpoints = {"alpha": f"udpin://127.0.0.1:{port}"}
+    supervising = threading.Event()
+
+    def is_supervising():
+        asked.append(True)
+        return supervising.is_set()
+
+    with FleetLink(mission, endpoints, [].append, time.monotonic, tmp_path, 20, is_supervising) as link:
+        puppet = Puppet(mission, port, 1)
+        puppet.beat()
+        link.vehicle("alpha").wait_connected(PATIENCE)
+        asked.clear()
+        wait_until(lambda: len(asked) > 5)
+        link.vehicle("alpha").channel.request("AUTOPILOT_VERSION")
+        first = puppet.hears(lambda m: m.get_type() == "HEARTBEAT" or getattr(m, "param1", 0) == 148)
+        assert first.get_type() == "COMMAND_LONG"
+        supervising.set()
+        puppet.hears(lambda message: message.get_type() == "HEARTBEAT")
 
 
 def with_ids(mission, *ids):

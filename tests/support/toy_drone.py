@@ -104,9 +104,9 @@ class ToyDrone:
             return None
         self.battery -= self.drain * seconds / self.drone.endurance
         forsaken = self.mode == "hold" and now - self.last_heard_station > self.failsafe.delay
-        over_pad = self.position[:2] == self.drone.pad[:2]
+        landing = self.mode == "mission" and self.leg == len(self.sortie.waypoints) - 1
         low = self.battery < self.failsafe.low_charge
-        if forsaken or (low and self.mode in ("hold", "mission") and not over_pad):
+        if forsaken or (low and self.mode in ("hold", "mission") and not landing):
             self.fly_home("return")
         before, exposure = self.position, None
         if (

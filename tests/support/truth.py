@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +30,7 @@ class Audit:
     separation: float
     seconds: float  # from the first take-off to the last landing
     left_in_air: tuple[str, ...]  # a crashed drone among them
+    hover: float  # the longest that a drone in the air stayed within 2 m and took no photo, seconds
     safety: dict  # the mission's
 
     def faults(self, crashed=()):
@@ -45,7 +47,8 @@ class Audit:
         return (
             f"{self.viewpoints - self.missing} of {self.viewpoints} viewpoints in {self.photos} photos, "
             f"within {self.worst_position:.2f} m and {self.worst_angle:.1f}°; "
-            f"clearance {self.clearance:.2f} m, separation {self.separation:.2f} m; {self.seconds:.0f} s"
+            f"clearance {self.clearance:.2f} m, separation {self.separation:.2f} m; "
+            f"longest hover {self.hover:.0f} s; {self.seconds:.0f} s"
         )
 
 
@@ -82,6 +85,7 @@ def audit(mission_file, folder):
         ),
         seconds=float(np.ptp(airborne)) if len(airborne) else 0.0,
         left_in_air=tuple(name for name, track in tracks.items() if not _on_pad(track)),
+        hover=max(map(_longest_hover, tracks.values())),
         safety=safety,
     )
 
@@ -123,6 +127,15 @@ def _least_gap(one, other):
     return float(
         np.linalg.norm(_positions(one, times) - _positions(other, times), axis=1).min(initial=np.inf)
     )
+
+
+def _longest_hover(track):
+    longest, since = 0.0, track[0]
+    for row in track:
+        if row[6] or abs(row[3] - track[0, 3]) < 0.3 or math.dist(row[1:4], since[1:4]) > 2:
+            since = row
+        longest = max(longest, row[0] - since[0])
+    return float(longest)
 
 
 def _on_pad(track):

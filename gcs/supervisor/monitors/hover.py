@@ -16,7 +16,7 @@ from planner.types import Vec3
 
 _STILL = 0.35  # m/s
 _ARRIVED = 0.45  # metres
-_GETTING_ON = 2.0  # metres of flight that end a wait
+GETTING_ON = 2.0  # metres of flight that end a wait
 _WALL_SLACK = 0.25  # metres of clearance that a hovering drone may lose
 _FURTHEST = 4.0  # metres that it may drift into open air while an upload finishes
 _STRAY_REPORTS = 2
@@ -28,7 +28,7 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     if not drone.flown_by_us or fleet.is_held(drone):
         hover.waiting = Stay(status.position, status.time)
     elif motion is Motion.FLYING:
-        hover.waiting.follow(status.position, status.time, _GETTING_ON)
+        hover.waiting.follow(status.position, status.time, GETTING_ON)
 
     if motion is Motion.FLYING:
         hover.station = None

@@ -14,6 +14,7 @@ from planner.traffic.segments import as_legs, distance_to
 from planner.types import Vec3
 
 _EVASIONS = 3  # per drone and halt
+_TOO_NEAR = 0.3  # metres within the clearance
 
 
 def likely_hover(fleet: Fleet, drone: SupervisedDrone) -> Vec3:
@@ -54,6 +55,12 @@ class Halt:
         self._judged[drone.name] = fleet.changes
         return True
 
+    def _is_too_near(self, drone: SupervisedDrone) -> bool:
+        """Its new route would lead away from the structure, but only after an upload."""
+        airspace = self._fleet.airspace
+        near = airspace.distance(np.array([drone.position]))[0] < airspace.safety.clearance - _TOO_NEAR
+        return bool(near) and not self._fleet.is_on_pad(drone)
+
     def _evade(self, drone: SupervisedDrone) -> bool:
         fleet, tries = self._fleet, self._evasions[drone.name]
         others = (other for other in fleet if other is not drone and other.flown_by_us)
@@ -65,7 +72,7 @@ class Halt:
             )
             if refuge is None:
                 fleet.say("alarm", f"{drone.name} is in another drone's way and has nowhere to go.", drone)
-        elif drone.hover.drifts and not tries:
+        elif not tries and (drone.hover.drifts or self._is_too_near(drone)):
             refuge = find_room(
                 drone.position, traffic_round(fleet, drone, with_keep_out=True), fleet.airspace
             )

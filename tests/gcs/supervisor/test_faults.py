@@ -10,28 +10,9 @@ from gcs.record.entries import Became, KeepOut, Launched, Photographed, Routed
 from gcs.supervisor.messages import Launch, Load, Resume, Solve, Solved, Tick
 from mavlink_io.reports import Status
 from planner.traffic.segments import as_legs, distance_to
-from tests.support.histories import site_job, violations
+from tests.support.histories import site_job
+from tests.support.scenes import entries, fly_out, midway, said
 from tests.support.world import World
-
-
-def midway(name="bravo", site="hall", **options):
-    """A world in which this drone has just taken its fourth photo."""
-    world = World(site_job(site), **options)
-    while len(world.drones[name].photos) < 4:
-        world.run(world.now + 1)
-    return world
-
-
-def fly_out(world):
-    assert violations(world, []) == []
-
-
-def entries(world, kind, drone=None):
-    return [entry for entry in world.entries if isinstance(entry, kind) and drone in (None, entry.drone)]
-
-
-def said(world, words):
-    return any(words in text for text in world.events)
 
 
 def test_with_no_fault_the_planned_sorties_are_flown_as_they_are():

@@ -183,6 +183,34 @@ def test_a_stall_lasts_until_the_mode_is_changed(autopilot):
     assert len(bench.finish().photos) == 3
 
 
+def test_a_take_off_stalls_until_the_mode_is_changed(autopilot):
+    bench = Bench(autopilot, "0:takeoff-stall").launch(SURVEY)
+    bench.run(60)
+    airframe = bench.vehicle.autopilot.airframe
+    assert 1 < airframe.height < 4.5
+    assert airframe.speed < 0.01
+    assert (bench.select("hold"), bench.select("mission")) == (0, 0)
+    assert len(bench.finish().photos) == 3
+
+
+def test_a_vehicle_that_misses_its_landing_stays_armed(autopilot):
+    bench = Bench(autopilot, "0:no-disarm").launch(SURVEY)
+    bench.run(300)
+    assert len(bench.photos) == 3
+    assert (bench.vehicle.autopilot.airframe.airborne, bench.vehicle.autopilot.armed) == (False, True)
+
+
+def test_a_vehicle_drifts_only_while_it_is_held(autopilot):
+    bench = Bench(autopilot, "0:drift").launch([takeoff(5), waypoint(0, 9, 5, 999)])
+    airframe = bench.vehicle.autopilot.airframe
+    for held, metres in ((False, 0), (True, 3)):
+        assert not held or bench.select("hold") == 0
+        bench.run(30)
+        start = airframe.position
+        bench.run(20)
+        assert math.dist(start, airframe.position) == pytest.approx(metres, abs=0.1)
+
+
 def test_a_pilot_hovers_and_hands_back(autopilot):
     bench = Bench(autopilot, "15:pilot").launch(SURVEY)
     bench.run(44)
