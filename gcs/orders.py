@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["launch", "hold", "resume", "recall", "swapped", "down", "rejoin"]
+Kind = Literal["launch", "hold", "resume", "recall", "swapped", "down", "disarm", "rejoin"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,7 +12,8 @@ class Order:
     It and `recall` take one drone or, with none named, all.
 
     `swapped` confirms a fresh battery and a clear pad, `down` that a lost drone is on the ground,
-    and `rejoin` that Covey may use a drone again after a pilot, a recall or a fault took it out.
+    `disarm` that one which has landed and stays armed is truly on the ground, so that its motors may be
+    stopped, and `rejoin` that Covey may use a drone again after a pilot, a recall or a fault took it out.
     """
 
     kind: Kind

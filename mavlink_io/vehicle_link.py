@@ -13,11 +13,14 @@ from mavlink_io.link.sdk import FENCE, MISSION, Sdk
 from mavlink_io.link.session import Session
 from mavlink_io.missions.encoding import encode
 from mavlink_io.missions.fence import Fence
-from mavlink_io.missions.items import DEGREES_E7, Encoded, Item
+from mavlink_io.missions.items import DEGREES_E7, Command, Encoded, Item
 from planner.domain.mission import Mission
 from planner.domain.sortie import Sortie
 from planner.geodesy import to_geodetic
 from planner.types import Vec3
+
+_FORCE = 21196  # MAVLink's magic number for it
+_AT_REST = 0.3  # m/s
 
 
 class VehicleLink:
@@ -105,6 +108,16 @@ class VehicleLink:
             self.control.go_to(
                 session, round(latitude * DEGREES_E7), round(longitude * DEGREES_E7), float(altitude)
             )
+
+    def force_disarm(self) -> None:
+        """Stop the motors of a vehicle that believes it is flying. It must be on the ground."""
+        with self.session() as session:
+            session.yield_to_pilot()
+            status = self._telemetry.status
+            if status is None or status.speed > _AT_REST:
+                raise RefusedError(f"{self._drone.name} is moving")
+            session.command("disarm", Command.ARM, 0, _FORCE)
+            session.confirm("disarm", lambda: not self._telemetry.armed)
 
     def upload_fence(self, fence: Fence) -> None:
         def difference(stored: list[Item]) -> str | None:

@@ -94,7 +94,7 @@ class SimulatedFleet:
         self._state[self._index(name), VehicleSlot.SWAPS] += 1
 
     def is_down(self, name: str) -> bool:
-        """Whether the vehicle is truly disarmed on the ground, or crashed, whatever its link says."""
+        """Whether the vehicle has truly come down or crashed, whatever its link says."""
         return not self._state[self._index(name), VehicleSlot.FLYING]
 
     def _index(self, name: str) -> int:

@@ -28,7 +28,7 @@ class VehicleSlot(IntEnum):
     PROGRESS = 0  # simulated time reached: negative before boot, infinite once gone
     LAUNCHED = 1
     SWAPS = 2  # how many batteries were asked for
-    FLYING = 3  # 1 while armed or in the air
+    FLYING = 3  # 1 from arming until it is back on the ground
 
 
 class SharedState:

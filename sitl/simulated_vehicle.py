@@ -63,7 +63,8 @@ class Vehicle:
 
     @property
     def flying(self) -> bool:
-        return not self.wrecked and (self.autopilot.armed or self.autopilot.airframe.airborne)
+        about_to_fly = self.autopilot.armed and not self.autopilot.has_flown
+        return not self.wrecked and (about_to_fly or self.autopilot.airframe.airborne)
 
     def receive(self, packet: bytes) -> None:
         if self.cut.uplink or self.wrecked:

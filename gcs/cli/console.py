@@ -16,7 +16,7 @@ from mavlink_io.preflight.result import Preflight
 from planner.errors import CoveyError
 from planner.types import Progress
 
-_ORDERS = "Type hold, resume, recall [NAME], launch [NAME], swapped NAME, down NAME or rejoin NAME."
+_ORDERS = "Type hold, resume, recall [NAME] or launch [NAME]; or swapped, down, disarm or rejoin, and a NAME."
 _MARKS = {"info": "", "warning": "! ", "alarm": "!!! "}
 
 

@@ -4,7 +4,7 @@ import queue
 import threading
 from collections.abc import Callable
 
-from gcs.supervisor.messages import Completed, GoTo, Hold, Instruction, Launch, Load, Resume
+from gcs.supervisor.messages import Completed, Disarm, GoTo, Hold, Instruction, Launch, Load, Resume
 from mavlink_io.errors import LinkError
 from mavlink_io.vehicle_link import VehicleLink
 
@@ -62,6 +62,8 @@ class CommandWorker:
                 self.vehicle.launch()
             case Hold():
                 self.vehicle.hold()
+            case Disarm():
+                self.vehicle.force_disarm()
             case Resume():
                 self.vehicle.resume()
             case GoTo():

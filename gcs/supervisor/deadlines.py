@@ -29,7 +29,7 @@ UPLOAD_PER_WAYPOINT = 10.0
 BRAKING, DECELERATION = 1.5, 1.5  # seconds, and m/s²
 MOVING_ASIDE = 20.0
 LEG, LEG_FACTOR = 15.0, 1.6  # seconds, beyond so many times the prediction
-HOVER, HOVER_TO_END_AN_UPLOAD = 50.0, 65.0
+HOVER, HOVER_TO_END_AN_UPLOAD = 55.0, 65.0
 GIVING_WAY_HOME = 12.0
 DISARM = 15.0
 OTHERS_FLYING = 120.0  # a pilot, a failsafe, or a drone that does not obey
@@ -263,8 +263,8 @@ def _still_armed(fleet: Fleet, drone: SupervisedDrone) -> float:
 def _ask_for_disarming(fleet: Fleet, drone: SupervisedDrone) -> None:
     height = drone.position[2] - drone.spec.pad[2]
     where = f"{height:z.1f} m above its pad" if fleet.is_on_pad(drone) else "away from its pad"
-    text = f"{drone.name} has stopped {where} and does not disarm. Keep away, and disarm it by radio."
-    fleet.say("alarm", f"{text} The others go on without it.", drone)
+    text = f"{drone.name} has stopped {where} and does not disarm. Keep away from it."
+    fleet.say("alarm", f"{text} If you see it on the ground, order `disarm`, or disarm it by radio.", drone)
 
 
 def _the_operator(fleet: Fleet, drone: SupervisedDrone) -> float:

@@ -10,7 +10,7 @@ from gcs.report.phrases import count
 from gcs.supervisor.authority import regain_control
 from gcs.supervisor.drone import Stay, SupervisedDrone
 from gcs.supervisor.fleet import Fleet
-from gcs.supervisor.messages import Completed, GoTo, Hold, Launch, Load, Resume
+from gcs.supervisor.messages import Completed, Disarm, GoTo, Hold, Launch, Load, Resume
 from gcs.supervisor.state import Authority, Cause, Link, Motion
 from planner.domain.sortie import Sortie
 from planner.traffic.segments import distance_to_leg, nearest_points
@@ -81,6 +81,8 @@ def _on_refusal(fleet: Fleet, drone: SupervisedDrone, completed: Completed) -> N
         note_failure(fleet, drone, f"The upload to {drone.name} failed ({completed.error})")
     if isinstance(completed.instruction, Launch):
         fleet.say("warning", f"{drone.name} did not confirm its launch ({completed.error}).", drone)
+    if isinstance(completed.instruction, Disarm):
+        fleet.say("alarm", f"{drone.name} is still armed ({completed.error}). Disarm it by radio.", drone)
     if isinstance(completed.instruction, Load | GoTo) and drone.flown_by_us:
         fleet.instruct(drone, Hold(drone.name))  # learn at once whether it hears us at all
 
@@ -127,17 +129,30 @@ def _may_proceed(fleet: Fleet, drone: SupervisedDrone) -> bool:
 
 
 def _is_granted(fleet: Fleet, drone: SupervisedDrone, leg: int) -> bool:
-    """A drone that must get home sets off first, unless the others have to move out of its way."""
-
-    def is_urgent(each: SupervisedDrone) -> bool:
-        return not each.working or fleet.is_short_of_charge(each)
-
-    if fleet.interlock.step(drone.name) == 0 and (crossing := fleet.interlock.crossed_by(drone.name)):
+    """Drones that must get home set off first, and of those the one that has waited longest."""
+    interlock = fleet.interlock
+    if interlock.step(drone.name) == 0 and (crossing := interlock.crossed_by(drone.name)):
         others = (fleet.drones[name] for name in crossing)
-        free = (o for o in others if o.flown_by_us and o.route.queue and o.hover.giving_way_since is None)
-        if any(is_urgent(other) and not fleet.is_held(other) for other in free) and not is_urgent(drone):
+        first = [
+            other
+            for other in others
+            if other.flown_by_us and other.route.queue and _goes_before(fleet, other, drone)
+        ]
+        # One that is in somebody's way must not wait for a drone that is itself waiting: neither might move.
+        if first and (
+            any(o.hover.giving_way_since is None for o in first) or not interlock.is_in_the_way(drone.name)
+        ):
             return False
-    return fleet.interlock.advance(drone.name, leg)
+    return interlock.advance(drone.name, leg)
+
+
+def _goes_before(fleet: Fleet, other: SupervisedDrone, drone: SupervisedDrone) -> bool:
+    def is_urgent(each: SupervisedDrone) -> bool:
+        return each.aloft and (not each.working or fleet.is_short_of_charge(each))
+
+    if fleet.is_held(other) or not is_urgent(other):
+        return False
+    return not is_urgent(drone) or (other.may_hover and other.hover.waiting.since < drone.hover.waiting.since)
 
 
 def _resume(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:

@@ -149,7 +149,7 @@ class Fleet:
         commands.pending, commands.sent_at = instruction, self.now
         if isinstance(instruction, Load):
             drone.route.loaded = None
-        else:
+        elif type(instruction) in _SENDING:
             self.change(drone, _SENDING[type(instruction)])
         if isinstance(instruction, GoTo):
             drone.hover.station = instruction.position

@@ -39,7 +39,14 @@ class GoTo:
     position: Vec3
 
 
-Instruction = Load | Launch | Hold | Resume | GoTo
+@dataclass(frozen=True, eq=False)
+class Disarm:
+    """By force. Only ever on the word of an operator who sees the drone on the ground."""
+
+    drone: str
+
+
+Instruction = Load | Launch | Hold | Resume | GoTo | Disarm
 """Answered by `Completed`. A drone has one at a time."""
 
 

@@ -5,7 +5,10 @@ from gcs.record.entries import Swapped
 from gcs.supervisor.authority import regain_control, write_off
 from gcs.supervisor.drone import SupervisedDrone
 from gcs.supervisor.fleet import Fleet
+from gcs.supervisor.messages import Disarm
 from gcs.supervisor.state import Authority, Cause, Link, Motion
+
+_LOW = 1.5  # metres above its pad, by its own account
 
 
 def obey(fleet: Fleet, order: Order) -> None:
@@ -29,6 +32,8 @@ def obey(fleet: Fleet, order: Order) -> None:
             _swapped(fleet, named[0])
         case "down":
             _down(fleet, named[0])
+        case "disarm":
+            _disarm(fleet, named[0])
         case "rejoin":
             _rejoin(fleet, named[0])
 
@@ -79,6 +84,16 @@ def _down(fleet: Fleet, drone: SupervisedDrone) -> None:
         write_off(fleet, drone, Cause.PRESUMED_DOWN, f"{drone.name} is confirmed down: its airspace is free.")
     elif drone.state.motion is not Motion.GROUNDED:
         fleet.say("warning", f"{drone.name} reports that it is still armed.", drone)
+
+
+def _disarm(fleet: Fleet, drone: SupervisedDrone) -> None:
+    """Telemetry alone never stops motors: a drifting barometer can put a hovering drone on the ground."""
+    low = drone.position[2] < drone.spec.pad[2] + _LOW or not fleet.is_on_pad(drone)
+    if drone.state.motion is not Motion.STILL_ARMED or drone.is_quiet(fleet.now) or not low:
+        fleet.say("warning", f"{drone.name} is not known to be standing armed on the ground.", drone)
+    elif drone.commands.pending is None:
+        fleet.say("info", f"Stopping {drone.name}'s motors.", drone)
+        fleet.instruct(drone, Disarm(drone.name))
 
 
 def _rejoin(fleet: Fleet, drone: SupervisedDrone) -> None:

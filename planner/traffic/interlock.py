@@ -88,6 +88,12 @@ class Interlock:
         """The drones that have still to fly near this one's route."""
         return {other for other, shadow in self._shadows[drone].items() if shadow.ahead[self.step(other)]}
 
+    def is_in_the_way(self, drone: str) -> bool:
+        """Whether another has still to fly near what this drone claims."""
+        if drone not in self._steps:
+            return False
+        return bool(self._tracks[drone].claim(self._steps[drone]) & self._shadows_on(drone, self._steps)[1])
+
     def copy(self) -> "Interlock":
         twin = copy.copy(self)
         twin._sorties, twin._tracks, twin._steps = dict(self._sorties), dict(self._tracks), dict(self._steps)

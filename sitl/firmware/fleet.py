@@ -99,8 +99,9 @@ class FirmwareFleet:
                 relay.command(mavlink.MAV_CMD_BATTERY_RESET, 1, 100)
 
     def is_down(self, name: str) -> bool:
-        """Whether the vehicle is disarmed or crashed, whatever its link says."""
-        return not self._processes[name].running or not self._relays[name].armed
+        """Whether the vehicle has come down or crashed, whatever its link says."""
+        relay = self._relays[name]
+        return not self._processes[name].running or not relay.armed or relay.resting
 
     def _folder(self, name: str) -> Path:
         return self._spec.out.resolve() / "firmware" / name

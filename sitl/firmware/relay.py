@@ -1,5 +1,6 @@
 """The link between one firmware process and the station. It also reads the vehicle's clock."""
 
+import math
 import socket
 from typing import Any
 
@@ -39,6 +40,7 @@ class Relay:
         self.time = 0.0  # seconds since it booted
         self.zero = 0.0  # its time when the fleet's clock started
         self.ready = self.armed = False
+        self.resting = False  # still, and about as high as its home: the simulated ground is flat
         self._station = station
         self._autopilot: Address | None = None
         self._codec = mavlink.MAVLink(None, _RELAY_SYSTEM, 1)
@@ -80,6 +82,8 @@ class Relay:
             return True
         if number == self.firmware.readiness:
             self.ready = self.ready or (self.time > _SETTLING and self.firmware.is_ready(message))
+        elif number == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
+            self.resting = message.relative_alt < 500 and math.hypot(message.vx, message.vy, message.vz) < 15
         elif number == mavlink.MAVLINK_MSG_ID_HEARTBEAT and message.get_srcComponent() == 1:
             self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
             if not self.ready:

@@ -79,7 +79,7 @@ class Autopilot(ABC):
         self.photos = 0
         self.behaviour: Behaviour = iter(())
         self._grounded_since = 0.0
-        self._has_flown = False
+        self.has_flown = False
         self.commands: dict[int, Command] = {
             mav.MAV_CMD_COMPONENT_ARM_DISARM: self._arm_or_disarm,
             mav.MAV_CMD_RUN_PREARM_CHECKS: lambda _: result(
@@ -127,11 +127,11 @@ class Autopilot(ABC):
             next(self.behaviour, None)
         self.airframe.step()
         if self.airframe.airborne:
-            self._has_flown, self._grounded_since = True, self.port.now
-        elif self.misses_landing and self._has_flown:
+            self.has_flown, self._grounded_since = True, self.port.now
+        elif self.misses_landing and self.has_flown:
             return
-        elif self.armed and (delay := self.disarm_delay(self._has_flown)) > 0:
-            delay = delay if self._has_flown else self.port.patience(delay, IDLE_WALL)
+        elif self.armed and (delay := self.disarm_delay(self.has_flown)) > 0:
+            delay = delay if self.has_flown else self.port.patience(delay, IDLE_WALL)
             if self.port.now - self._grounded_since > delay:
                 self.disarm()
 
@@ -143,12 +143,12 @@ class Autopilot(ABC):
         self.brake()
 
     def arm(self) -> None:
-        self.armed, self._has_flown, self._grounded_since = True, False, self.port.now
+        self.armed, self.has_flown, self._grounded_since = True, False, self.port.now
         self.home = self.airframe.position
         self.port.say("Arming motors")
 
     def disarm(self) -> None:
-        self.misses_landing &= not (self.armed and self._has_flown)
+        self.misses_landing &= not (self.armed and self.has_flown)
         self.armed = False
         if self.airframe.airborne:
             self.airframe.steer(Fall())
@@ -207,7 +207,7 @@ class Autopilot(ABC):
     def _arm_or_disarm(self, command: Item) -> int:
         if command.param1 == 0:
             believes_it_flies = self.airframe.airborne or (
-                self.misses_landing and self.armed and self._has_flown
+                self.misses_landing and self.armed and self.has_flown
             )
             if believes_it_flies and command.param2 != FORCE:
                 return result(False)

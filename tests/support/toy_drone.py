@@ -5,7 +5,7 @@ It flies straight legs at its own pace, brakes when held, and keeps the failsafe
 
 import math
 
-from gcs.supervisor.messages import GoTo, Hold, Launch, Load, Resume
+from gcs.supervisor.messages import Disarm, GoTo, Hold, Launch, Load, Resume
 from mavlink_io.reports import Exposure, Status
 from planner.flight_model import flight_model, leg_seconds
 
@@ -56,7 +56,10 @@ class ToyDrone:
 
     def obey(self, instruction):
         """Returns why not, or None."""
-        if self.down:
+        if isinstance(instruction, Disarm):
+            assert not self.flying, "its motors were stopped in the air"
+            self.armed = self.down = self.down and self.refuses
+        elif self.down:
             return "it has landed"
         if self.armed and self.mode == "manual":
             return "a pilot has it"

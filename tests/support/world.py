@@ -295,14 +295,6 @@ class World:
 
     def _no_disarm(self, drone):
         drone.stays_armed = True
-        if self.rng.random() < 0.5:
-            self._disarm_by_radio(drone)
-
-    def _disarm_by_radio(self, drone):
-        if drone.down:
-            drone.armed = drone.down = False
-        elif drone.stays_armed:
-            self.later(90, lambda: self._disarm_by_radio(drone))
 
     def _drift(self, drone):
         drone.drifts = True

@@ -65,7 +65,7 @@ def _about(drone: DroneState, board: Board, now: float) -> Iterator[Alert]:
         case "failsafe":
             yield Alert(ALARM, "FAILSAFE", f"{who} is acting on its own")
         case "down" if drone.status and drone.status.armed and now - drone.status.time < HEARD:
-            yield Alert(ALARM, "STILL ARMED", f"{who} has come down; keep away, and disarm it by radio")
+            yield Alert(ALARM, "STILL ARMED", f"{who} has come down; keep away", "x disarms it")
         case "pilot":
             yield Alert(WARNING, "PILOT", f"{who} is under manual control", "j takes it back")
         case "needs battery":

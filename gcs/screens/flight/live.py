@@ -30,6 +30,7 @@ class FlightScreen(FleetScreen):
         Binding("b", "vouch('swapped')", "Battery"),
         Binding("l", "vouch('launch')", "Launch"),
         Binding("d", "vouch('down')", "Down"),
+        Binding("x", "vouch('disarm')", "Disarm"),
         Binding("j", "vouch('rejoin')", "Rejoin"),
     ]
     TOPICS = (
@@ -41,6 +42,7 @@ class FlightScreen(FleetScreen):
                 ("b", "Confirm a battery swap"),
                 ("l", "Launch a drone that has landed between sorties; asks first"),
                 ("d", "Confirm that a lost drone is on the ground"),
+                ("x", "Stop the motors of a drone that has landed and stays armed"),
                 ("j", "Let a drone rejoin after a pilot, a recall or a fault"),
                 ("e", "The whole event log"),
             ],
@@ -121,6 +123,7 @@ class FlightScreen(FleetScreen):
     def _candidate(self, kind: Vouched) -> DroneState | None:
         """The selected drone if the order applies to it, else the first to which it does."""
         drones = [drone for drone in self.board.drones.values() if drone.phase in VOUCHINGS[kind].phases]
+        drones = [drone for drone in drones if kind != "disarm" or (drone.status and drone.status.armed)]
         drones.sort(key=lambda drone: (drone.index != self.scene.selected, drone.phase == "done"))
         return next((d for d in drones if d.phase != "done" or d.index == self.scene.selected), None)
 

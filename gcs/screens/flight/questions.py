@@ -6,7 +6,7 @@ from typing import Literal
 from gcs.record.board import DroneState
 from gcs.screens.widgets.overlay import Choice, Sheet, question
 
-Vouched = Literal["launch", "swapped", "down", "rejoin"]
+Vouched = Literal["launch", "swapped", "down", "disarm", "rejoin"]
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,12 @@ VOUCHINGS: dict[Vouched, Vouching] = {
         "Confirm only if someone has seen it down. Covey stops keeping its airspace clear, "
         "and other drones will fly through it.",
         "It is down",
+    ),
+    "disarm": Vouching(
+        ("down",),
+        "Stop the motors of {}?",
+        "Confirm only if you can see it standing on the ground. If it is in the air, it will fall.",
+        "It is on the ground, stop them",
     ),
     "rejoin": Vouching(
         ("pilot", "failsafe", "down", "done"),

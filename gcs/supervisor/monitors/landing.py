@@ -11,17 +11,18 @@ from mavlink_io.reports import Status
 
 _LATE_REPORTS = 4.0  # seconds after a landing in which the last photos may still be reported
 _AT_REST = 0.5  # metres
-_OFF_AGAIN = 2.0  # metres from where it came down
+_OFF_AGAIN = 0.3  # m/s; on the ground with its motors running, a drone may creep
 
 
 def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     motion, commands, rest = drone.state.motion, drone.commands, drone.reports.at_rest
-    rest.follow(status.position, status.time, _OFF_AGAIN if motion is Motion.STILL_ARMED else _AT_REST)
+    rest.follow(status.position, status.time, _AT_REST)
+    moved = rest.since == status.time
     if not status.armed:
         launching = isinstance(commands.pending, Launch) or status.time <= commands.answered_at + 1
         if drone.state.link is Link.LOST or motion is Motion.STILL_ARMED or (drone.aloft and not launching):
             _touch_down(fleet, drone)
-    elif motion is Motion.GROUNDED or (motion is Motion.STILL_ARMED and rest.since > drone.entered[Motion]):
+    elif motion is Motion.GROUNDED or (motion is Motion.STILL_ARMED and moved and status.speed > _OFF_AGAIN):
         fleet.change(drone, Cause.SEEN_UNGUIDED)
         if drone.state.link is not Link.LOST or drone.route.underway is None:
             lose_control(fleet, drone, Cause.PILOT_SEEN, f"{drone.name} is armed, and not by Covey.")

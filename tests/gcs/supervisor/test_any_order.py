@@ -23,7 +23,7 @@ class Flight(RuleBasedStateMachine):
         self.world.run(self.world.now + seconds)
 
     @rule(
-        kind=st.sampled_from(["hold", "resume", "recall", "launch", "rejoin"]),
+        kind=st.sampled_from(["hold", "resume", "recall", "launch", "rejoin", "disarm"]),
         name=NAMES | st.none(),
         seconds=SECONDS,
     )
@@ -54,7 +54,7 @@ class Flight(RuleBasedStateMachine):
     def a_drone_out_of_control_is_sent_nothing_and_given_room(self):
         for drone in self.world.supervisor._fleet if self.world.supervisor else ():
             if drone.state.authority is not Authority.COVEY or drone.state.link is Link.LOST:
-                assert drone.commands.pending is None
+                assert drone.commands.pending is None or drone.state.motion is Motion.STILL_ARMED
             assert drone.controlled or not drone.aloft or drone.keep_out is not None
 
     def teardown(self):

@@ -7,7 +7,7 @@ import pytest
 
 from gcs.orders import Order
 from gcs.record.entries import Event, Launched, Status
-from gcs.supervisor.messages import Launch, Resume, Solve, Solved
+from gcs.supervisor.messages import Disarm, Launch, Resume, Solve, Solved
 from planner.domain.mission import Safety
 from planner.traffic.interlock import Interlock
 from tests.support.histories import site_job, tight_job
@@ -30,7 +30,7 @@ def is_home(drone):
 
 @pytest.mark.parametrize("name", ["alpha", "bravo", "charlie"])
 def test_a_drone_that_never_disarms_holds_nobody_up(name):
-    world = World(site_job("swaps"))
+    world = World(site_job("swaps"), lookout=False)
     world.drones[name].stays_armed = True
     while not world.drones[name].down:
         world.run(world.now + 1)
@@ -40,14 +40,16 @@ def test_a_drone_that_never_disarms_holds_nobody_up(name):
     assert sent(world, name, landed) == []
 
 
-def test_one_that_is_disarmed_late_works_again():
+def test_only_the_operator_stops_its_motors_and_then_it_works_again():
     world = World(site_job("swaps"))
     bravo = world.drones["bravo"]
     bravo.stays_armed = True
-    while not said(world, "does not disarm"):
+    while not bravo.down:
+        world.tell(Order("disarm", "bravo"))
         world.run(world.now + 1)
-    bravo.armed = bravo.down = False
+    assert not any(isinstance(command, Disarm) for command in sent(world, "bravo", 0))
     fly_out(world)
+    assert said(world, "Stopping bravo's motors")
     assert len(entries(world, Launched, "bravo")) > 1
 
 
@@ -256,6 +258,12 @@ def test_a_landed_drone_that_takes_off_by_itself_is_given_room():
         world.run(world.now + 1)
     x, y, _ = world.drones["bravo"].position
     world.tell(
-        replace(entries(world, Status, "bravo")[-1], time=world.now + 0.1, position=(x, y, 3), mode="manual")
+        replace(
+            entries(world, Status, "bravo")[-1],
+            time=world.now + 0.1,
+            position=(x, y, 3),
+            speed=1,
+            mode="manual",
+        )
     )
     assert "bravo" in world.supervisor.airborne
