@@ -10,9 +10,11 @@ from pathlib import Path
 import pytest
 
 from gcs.output.folder import load_output, stored_job, write_report
+from gcs.record.entries import Photographed
 from gcs.record.journal import JOURNAL, read_journal
 from gcs.supervisor.supervisor import Supervisor
 from planner import load_mission
+from tests.support.world import World
 
 FOLDERS = sorted(Path(__file__).parent.glob("format-*"))
 
@@ -37,3 +39,16 @@ def test_the_flight_can_be_resumed_and_reported(folder):
     assert Supervisor(job, entries[-1].time, entries).remaining == []
     write_report(folder, job, entries)
     assert len((folder / "photos.csv").read_text().splitlines()) - 1 == len(job.plan.survey.viewpoints)
+
+
+@pytest.mark.parametrize("taken", [1, 2, 4, 7, 11])
+def test_a_flight_that_was_cut_short_is_flown_to_its_end(folder, taken):
+    """The drones have come home by themselves while the station was away."""
+    job, entries = stored_job(load_mission(folder / "mission.yaml"), folder), read_journal(folder)
+    photos = [entry for entry in entries if isinstance(entry, Photographed)]
+    kept = entries[: entries.index(photos[taken - 1]) + 1]
+    world = World(job, journal=kept)
+    outcome = world.run()
+    assert outcome.finished
+    assert outcome.unreported == []
+    assert outcome.missing == {photo.viewpoint for photo in photos[:taken]}, "these need not be taken again"

@@ -64,7 +64,7 @@ def offered_failsafe(drone, plan, ways):
 class World:
     """The mission's structure must be a box. `faults` holds (seconds, kind, drone)."""
 
-    def __init__(self, job, faults=(), seed=0, speed_error=0.0, loss=0.0, lookout=True):
+    def __init__(self, job, faults=(), seed=0, speed_error=0.0, loss=0.0, lookout=True, journal=()):
         self.lookout = lookout  # someone confirms that a lost drone is down
         self.job, self.rng, self.loss = job, random.Random(seed), loss
         mission = job.plan.mission
@@ -76,7 +76,7 @@ class World:
             )
             for drone in mission.fleet
         }
-        self.now, self.entries, self.instructions = 0.0, [], []
+        self.now, self.entries, self.instructions = journal[-1].time if journal else 0.0, list(journal), []
         self.agenda = [
             (at, lambda kind=kind, name=name: self.inflict(kind, name)) for at, kind, name in faults
         ]
@@ -91,10 +91,10 @@ class World:
         self._hovers = {}  # per drone in the air: place, since when, and photos taken by then
         self._stranded_at = {}  # when the operator was last told that a drone's way home is closed
         self.outcome = Outcome()
-        self._start_station([])
+        self._start_station(self.entries)
         for drone in self.drones.values():
-            self.tell(drone.status(0.0))
-            self.tell(Cleared(0.0, drone.drone.name, drone.failsafe))
+            self.tell(drone.status(self.now))
+            self.tell(Cleared(self.now, drone.drone.name, drone.failsafe))
         self.tell(Order("launch"))
 
     def _start_station(self, journal):
