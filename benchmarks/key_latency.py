@@ -26,6 +26,7 @@ import numpy as np
 import yaml
 
 DRONES, COLUMNS, ROWS = 10, 250, 20
+TARGET = 100  # ms
 SCALE_BAR = r"├─*┤[\d.]+ m  ○"  # the main view's, which the legend follows
 ESCAPES = re.compile(r"\x1b\[[0-9;?<>]*[ -/]*[@-~]")
 
@@ -146,6 +147,7 @@ def main() -> None:
     times["All"] = [ms for each in times.values() for ms in each]
     for name, each in times.items():
         print(f"| {name} | {len(each)} |", *(f"{ms:.0f} |" for ms in np.percentile(each, [50, 95, 100])))
+    print(f"\n{np.mean(np.array(times['All']) <= TARGET):.1%} of presses showed within {TARGET} ms.")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,10 @@ from typing import Any
 
 _EPILOG = """Without a command, Covey opens the mission picker.
 Exit codes: 0 done, 1 job incomplete, 2 bad input or no feasible plan."""
-_FAULTS = "link, blip, dropout, uplink, downlink, crash, battery, pilot, pilot-lands, stall, photo or upload"
+_FAULTS = (
+    "link, blip, dropout, uplink, downlink, crash, battery, pilot, pilot-lands, stall, takeoff-stall, "
+    "no-disarm, drift, photo or upload"
+)
 
 
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:

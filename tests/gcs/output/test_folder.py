@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from gcs import export_plan, output_folder
+from gcs import export_plan
 from gcs.output.folder import job_for, load_output, write_output
 from gcs.output.remaining import write_remaining
 from gcs.record.entries import Launched, Opened
@@ -60,7 +60,7 @@ def test_a_failed_run_leaves_the_earlier_folder_whole(tmp_path, monkeypatch):
 
     write_output(tmp_path, site_job("tower"))
     before = contents(tmp_path)
-    monkeypatch.setattr(output_folder, "save_plan", full_disk)
+    monkeypatch.setattr("gcs.output.folder.save_plan", full_disk)
     with pytest.raises(InputError, match="No space left"):
         write_output(tmp_path, site_job("pair"))
     assert contents(tmp_path) == before

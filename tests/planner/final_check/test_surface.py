@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from planner.final_check.surface import TOLERANCE, Surface
@@ -27,6 +27,7 @@ def shapes(rng, kind):
 
 @settings(max_examples=90, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 2**32), LIMITS, st.sampled_from(["triangles", "wires", "segments"]))
+@example(0, 0.5, "wires")
 def test_both_agree_on_legs_that_start_at_the_limit(seed, limit, kind):
     rng = np.random.default_rng(seed)
     tree, surface = shapes(rng, kind)

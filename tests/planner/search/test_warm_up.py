@@ -10,7 +10,7 @@ import numpy as np
 from planner.search.kernels import annealing, starts
 from planner.search.limit import Limit
 from planner.search.search import Search
-from planner.search.task import Legs, Vehicle
+from planner.search.task import Legs, Salesman
 from planner.search.warm_up import warm_up
 
 def versions():
@@ -19,7 +19,7 @@ def versions():
 
 warm_up()
 ready = versions()
-search = Search(Legs(np.eye(3), np.array([[-1], [0], [0]]), np.ones((3, 1))), [Vehicle()], Limit(trials=50))
+search = Search(Legs(np.eye(3), np.array([[-1], [0], [0]]), np.ones((3, 1))), [Salesman()], Limit(trials=50))
 search.start()
 print(search.run(), versions() == ready)
 """
