@@ -1,5 +1,6 @@
 """Seeded fault histories on a few small sites."""
 
+import pickle
 import random
 from functools import cache
 
@@ -51,7 +52,8 @@ def tight_job(name):
 def history(seed):
     """A world and its faults: mostly one loss, sometimes none or two, and up to two lesser troubles."""
     rng = random.Random(seed)
-    job = tight_job(rng.choice(sorted(TIGHT_SITES)))
+    # A copy, because a router remembers the ways that it has found, and a seed must stand for one history.
+    job = pickle.loads(pickle.dumps(tight_job(rng.choice(sorted(TIGHT_SITES)))))
     names = [drone.name for drone in job.plan.mission.fleet]
     losses = rng.choices((0, 1, 2), (1, 8, 1))[0]
     kinds = [(rng.choice(LOSSES), name) for name in rng.sample(names, losses)]
