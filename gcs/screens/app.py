@@ -4,6 +4,7 @@ from collections.abc import Awaitable
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
+from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
 
@@ -51,6 +52,11 @@ class CoveyApp(App[None]):
 
     def on_mount(self) -> None:
         self.push_screen(self._first)
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and isinstance(self.screen, FlightScreen):
+            self.screen.give_way_to_key()
+        await super().on_event(event)
 
     def refresh_css(self, animate: bool = True) -> None:
         """Restyles what is in view. A page further down catches up when it comes back."""

@@ -54,10 +54,14 @@ def _restore_standing(fleet: Fleet, entries: Sequence[Entry]) -> None:
 
 
 def _apply(fleet: Fleet, entry: Entry) -> None:
-    if not isinstance(entry, Cleared | Status | Routed | Launched | Swapped | Photographed):
+    if not isinstance(entry, Became | Cleared | Status | Routed | Launched | Swapped | Photographed):
         return
     drone = fleet.drones[entry.drone]
     match entry:
+        case Became(phase="down") if drone.aloft and _was_silent(fleet, drone, entry.time):  # and was found
+            fleet.change(drone, Cause.TIMED_OUT)
+            fleet.change(drone, Cause.PRESUMED_DOWN)
+            drone.route.underway = None
         case Cleared():
             drone.failsafe = entry.failsafe
         case Routed():
@@ -73,6 +77,11 @@ def _apply(fleet: Fleet, entry: Entry) -> None:
             fleet.photos.restore(entry)
         case Status():
             _apply_status(fleet, drone, entry)
+
+
+def _was_silent(fleet: Fleet, drone: SupervisedDrone, time: float) -> bool:
+    status = drone.reports.status
+    return status is not None and time - status.time > fleet.mission.safety.link_timeout
 
 
 def _apply_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:

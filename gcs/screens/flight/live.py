@@ -19,6 +19,7 @@ from gcs.screens.session import Session
 from gcs.screens.widgets.help import FLIGHT_SYMBOLS, MAP
 
 FRAME = 0.2  # seconds between pictures
+KEY_FIRST = 0.1  # seconds
 ECHO = 2.0  # seconds for which the top line repeats an order
 
 
@@ -57,6 +58,7 @@ class FlightScreen(FleetScreen):
         super().__init__(session.board, session.flight.structure)
         self.session, self.now = session, session.flight.now()
         self._echo, self._echo_until = "", 0.0
+        self._key_at = 0.0
         self._offered: list[bool] = []
         self._panes_due: list[Pane] = []
 
@@ -65,7 +67,13 @@ class FlightScreen(FleetScreen):
 
     def _take_turn(self) -> None:
         """A picture is drawn in three parts, so that a key never waits for a whole one."""
-        (self._panes_due.pop().redraw if self._panes_due else self._tick)()
+        if time.monotonic() > self._key_at + KEY_FIRST:
+            (self._panes_due.pop().redraw if self._panes_due else self._tick)()
+
+    def give_way_to_key(self) -> None:
+        """The picture waits for a key's effect, but a key that repeats cannot hold up an alarm."""
+        if (now := time.monotonic()) > self._key_at + KEY_FIRST + FRAME / 2:
+            self._key_at = now
 
     def _tick(self) -> None:
         heard, finished = len(self.board.events), self.session.flight.finished

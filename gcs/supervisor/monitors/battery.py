@@ -14,9 +14,9 @@ _TURNING_BACK = 25.0  # seconds to stop, take a way home and fly its corners
 
 def on_tick(fleet: Fleet, drone: SupervisedDrone) -> None:
     route, name, level = drone.route, drone.name, drone.gauge.level
-    if not drone.flown_by_us or route.landing:
-        return
     waiting = drone.may_hover and not drone.sent_home
+    if not drone.flown_by_us or (route.landing and not waiting):
+        return
     if waiting and level - (home := _way_home(fleet, drone)) < fleet.least_on_landing(drone):
         if drone.may_alarm("way home", fleet.now, _ALARM_SPACING):
             text = f"{name} has {level:.0%} battery and needs {home:.0%} to get home, so it turns back now."

@@ -99,9 +99,12 @@ def test_a_late_answer_is_dropped():
     assert world.supervisor.handle(Solved(requests[0], world.job.replan(requests[0].situation))) == []
 
 
-def test_the_battery_is_watched_while_the_fleet_is_held():
+@pytest.mark.parametrize("landing", [False, True], ids=["at work", "over its pad"])
+def test_the_battery_is_watched_while_the_fleet_is_held(landing):
     world = World(tight_job("pair"))
     world.run(80)
+    while landing and not any(d.flying and d.leg == len(d.sortie.path) - 1 for d in world.drones.values()):
+        world.run(world.now + 0.5)
     world.tell(Order("hold"))
     world.run(world.now + 900)
     assert all(is_home(drone) and drone.mode == "mission" for drone in world.drones.values())
@@ -225,6 +228,18 @@ def test_a_restart_remembers_who_is_off_duty(how, seconds):
     later = sent(world, "bravo", at)
     assert not any(isinstance(command, Launch) for command in later)
     assert not any(command.sortie.viewpoints for command in later if hasattr(command, "sortie"))
+
+
+def test_a_restart_remembers_that_a_lost_drone_was_found():
+    world = midway()
+    world.inflict("crash", "bravo")
+    while not said(world, "confirmed down"):
+        world.run(world.now + 1)
+    world.run(world.now + 1)
+    before = alarms(world, "bravo")
+    world.inflict("kill", None)
+    fly_out(world)
+    assert alarms(world, "bravo") == before
 
 
 def test_resuming_a_job_that_ended_in_a_recall_flies_the_rest():
