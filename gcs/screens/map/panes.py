@@ -85,7 +85,7 @@ class Pane(Painted):
 
     def render_line(self, y: int) -> Strip:
         strip = self._strips[y] if y < len(self._strips) else Strip([])
-        return strip.adjust_cell_length(self.size.width, self.rich_style)
+        return strip.adjust_cell_length(self.size.width, self.paper)
 
     def shift(self, columns: float, rows: float) -> Floats:
         """The move in the site that so many cells right and down stand for."""

@@ -138,5 +138,5 @@ class Lines(Painted):
                 styles[cut] += f" {style}"
         for words in set(styles.values()) - self._looks.keys():
             colours = re.sub(r"\$([\w-]+)", lambda name: self.app.theme_variables[name[1]], words)
-            self._looks[words] = self.rich_style + Style.parse(colours)
+            self._looks[words] = self.paper + Style.parse(colours)
         return Strip([Segment(line.plain[a:b], self._looks[styles[a]]) for a, b in pairwise(cuts)])
