@@ -25,7 +25,7 @@ from planner.viewpoints.faces import halved
 from planner.viewpoints.selection import make_survey
 
 T = TypeVar("T")
-RESERVED_LEGS = 400
+KEEP_OUT_LEGS = 400
 
 
 def timed(name: str, work: Callable[[], T]) -> T:
@@ -54,7 +54,7 @@ def nearest_first(points: Floats) -> Ints:
 
 def replan(roadmap: Roadmap, points: Floats) -> None:
     route = points[nearest_first(points)]
-    keep_out = np.stack([route[:-1], route[1:]], axis=1)[: min(RESERVED_LEGS, len(route) // 3)]
+    keep_out = np.stack([route[:-1], route[1:]], axis=1)[: min(KEEP_OUT_LEGS, len(route) // 3)]
     radius = roadmap.airspace.safety.separation
     view = timed(f"reserve {len(keep_out)} legs", lambda: roadmap.without(keep_out, radius))
     rest = points[view.reachable][nearest_first(points[view.reachable])]

@@ -144,3 +144,20 @@ def test_a_drone_off_its_pad_is_not_launched(tmp_path):
         with pytest.raises(RefusedError, match="not on its pad"):
             flight.start(far(mission))
         assert not flight.until(lambda _: True).armed
+
+
+@pytest.mark.parametrize("autopilot", ["ardupilot", "px4"])
+def test_motors_are_stopped_by_force_only_at_rest(autopilot, tmp_path):
+    mission = box_mission(1, autopilot=autopilot)
+    sortie = sortie_through(mission, [(30, -20, 4), (0, -20, 4)])
+    with rig(mission, tmp_path, faults=["alpha@0:no-disarm"]) as flight:
+        flight.prepare(sortie)
+        flight.start(sortie)
+        flight.until(lambda status: status.waypoint == 2 and status.speed > 2)
+        with pytest.raises(RefusedError, match="is moving"):
+            flight.vehicle.force_disarm()
+        flight.until(lambda status: status.position[2] < 0.05 and status.speed < 0.05)
+        flight.sleep(15)
+        assert flight.until(lambda _: True).armed
+        flight.vehicle.force_disarm()
+        flight.landed()

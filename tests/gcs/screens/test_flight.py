@@ -51,6 +51,7 @@ async def test_recall_asks_first_and_takes_one_or_all(flight):
         ("ready", "can take off again", "l", "launch"),
         ("pilot", "manual control", "j", "rejoin"),
         ("lost", "LINK LOST", "d", "down"),
+        ("down", "STILL ARMED", "x", "disarm"),
     ],
 )
 async def test_the_operator_vouches_for_a_drone(tmp_path, phase, alert, key, kind):
