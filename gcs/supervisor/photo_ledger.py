@@ -43,7 +43,12 @@ class PhotoLedger:
         return [index for index in self.remaining if self._misses[index] < _ATTEMPTS]
 
     def begin(self, sortie: Sortie) -> None:
-        self._rolls[sortie.drone] = _Roll(sortie.viewpoints, (-1, self._counts[sortie.drone]))
+        """The count is known only if the last sortie's final photo was seen. Else some may be unheard."""
+        before = self._rolls.get(sortie.drone)
+        known = before is None or (before.last is not None and before.last[0] == len(before.viewpoints) - 1)
+        self._rolls[sortie.drone] = _Roll(
+            sortie.viewpoints, (-1, self._counts[sortie.drone]) if known else None
+        )
 
     def miss(self, viewpoint: int) -> bool:
         """Count a visit without a photo, and say whether it will be tried again."""
