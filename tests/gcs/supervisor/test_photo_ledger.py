@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from gcs.supervisor.photo_ledger import PhotoLedger
 from mavlink_io.reports import Exposure
 from planner.domain.sortie import Sortie, Waypoint
@@ -66,3 +68,15 @@ def test_photos_from_before_the_first_report_are_proven_too():
     ledger = ledger_for(ROW)
     ledger.record(exposure(3, ROW[2]))
     assert ledger.remaining == [3, 4]
+
+
+@pytest.mark.parametrize(("heard", "remaining"), [(2, [2, 3]), (3, [])])
+def test_a_count_from_an_earlier_sortie_proves_nothing_if_a_photo_may_have_gone_unheard(heard, remaining):
+    """An unheard photo raises the count by one, and would hide that the next sortie's first misfired."""
+    ledger = PhotoLedger(ROW, box_mission(1, autopilot="ardupilot").fleet)
+    ledger.begin(Sortie("alpha", 1, tuple(Waypoint(ROW[i].position, 0, 0, i) for i in (0, 1, 2))))
+    for index in range(heard):
+        ledger.record(exposure(index + 1, ROW[index]))
+    ledger.begin(Sortie("alpha", 2, tuple(Waypoint(ROW[i].position, 0, 0, i) for i in (3, 4))))
+    ledger.record(exposure(heard + 2, ROW[4]))
+    assert ledger.remaining == remaining
