@@ -2,8 +2,8 @@
 
     python benchmarks/replan.py MISSION.yaml [--losses 50] [--compared 5] [--route kept-out|free]
 
-Each loss is a random drone at a random moment of the plan. The others stop where they are. With the sky
-`keep_out`, the rest of the lost drone's route is kept clear; with it `free`, its photos are taken over.
+Each loss is a random drone at a random moment of the plan. The others stop where they are. With the route
+`kept-out`, the rest of the lost drone's route is kept clear; with it `free`, its photos are taken over.
 The time runs until the new routes are scheduled and checked.
 """
 
@@ -33,7 +33,7 @@ def position_at(sortie: Sortie, moment: float) -> Waypoint:
     return Waypoint(vec3(np.array([np.interp(moment, times, axis) for axis in track.T])), moment, moment)
 
 
-def agent_at(job: Job, name: str, moment: float) -> AvailableDrone:
+def drone_at(job: Job, name: str, moment: float) -> AvailableDrone:
     mission = job.plan.mission
     flown, start = [], None
     for sortie in job.plan.sorties_of(name):
@@ -58,7 +58,7 @@ def random_loss(job: Job, dice: random.Random, reserve: bool) -> Problem:
     own = visiting_orders(plan.sorties)
     takeover = next((recovery.takeover for recovery in plan.recoveries if recovery.lost == lost.drone), {})
     return Problem(
-        tuple(agent_at(job, name, moment) for name in survivors),
+        tuple(drone_at(job, name, moment) for name in survivors),
         tuple(todo),
         keep_out=tuple(pairwise(ahead)) if reserve else (),
         seed_orders={name: [*own.get(name, ()), *takeover.get(name, ())] for name in survivors},
@@ -75,9 +75,9 @@ def main() -> None:
     args = parser.parse_args()
     job = plan_job(load_mission(args.mission))
 
-    for free_space in args.free_space:
+    for route in args.route:
         dice = random.Random(args.seed)
-        problems = [random_loss(job, dice, free_space == "kept-out") for _ in range(args.losses)]
+        problems = [random_loss(job, dice, route == "kept-out") for _ in range(args.losses)]
         seconds, answers = [], []
         for problem in problems:
             start = time.perf_counter()
@@ -85,7 +85,7 @@ def main() -> None:
             seconds.append(time.perf_counter() - start)
         middle, most, worst = np.percentile(seconds, (50, 95, 100))
         print(
-            f"{free_space}: median {middle:.2f} s, 95th percentile {most:.2f} s, worst {worst:.2f} s",
+            f"{route}: median {middle:.2f} s, 95th percentile {most:.2f} s, worst {worst:.2f} s",
             flush=True,
         )
         for problem, quick in zip(problems[: args.compared], answers, strict=False):

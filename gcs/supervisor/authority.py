@@ -32,6 +32,7 @@ def regain_control(fleet: Fleet, drone: SupervisedDrone, cause: Cause) -> None:
     fleet.change(drone, cause)
     if drone.controlled and not was_controlled:
         drone.commands.unanswered_since, drone.commands.failures = None, 0
+        drone.route.leg_since = fleet.now  # the time that someone else flew it is no stall
         release_keep_out(fleet, drone)
         fleet.assign(drone, [])
         fleet.outbox.append(AskLastExposure(drone.name))

@@ -7,6 +7,7 @@ import numpy as np
 from planner.domain.mission import Safety
 from planner.geometry.shapes import UP, lengths, members, unit
 from planner.solids.sheets import LEAST_AREA, LEVEL, Sheets
+from planner.solids.shells import standing_shells
 from planner.solids.sweep import DOWN, outline
 from planner.types import Bools, Floats, Ints
 
@@ -29,11 +30,13 @@ class Verdicts:
 
 def judge(sheets: Sheets, pads: Floats, safety: Safety) -> Verdicts:
     alone = sheets.alone()
+    shells = standing_shells(sheets, alone, pads)
+    alone &= ~shells
     roofs = floorless_roofs(sheets, alone)
     with_pad = _with_pad(sheets, pads)
     land = _land(sheets, alone & ~roofs, with_pad, pads)
-    hills = _hills(sheets, with_pad, safety.clearance) & ~land & ~roofs
-    floors = _floors_of_rooms(sheets, ~(land | hills | roofs), safety)
+    hills = _hills(sheets, with_pad, safety.clearance) & ~land & ~roofs & ~shells
+    floors = _floors_of_rooms(sheets, ~(land | hills | roofs | shells), safety)
     floors[roofs] = -np.inf
     rooms = floors < np.inf
     in_doubt = alone & ~(land | rooms | _canopies(sheets, pads))

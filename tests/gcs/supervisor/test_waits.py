@@ -282,3 +282,14 @@ def test_a_landed_drone_that_takes_off_by_itself_is_given_room():
         )
     )
     assert "bravo" in world.supervisor.airborne
+
+
+def test_the_time_under_a_pilot_is_no_stall():
+    world = midway()
+    bravo = world.drones["bravo"]
+    bravo.stop("manual")
+    world.run(world.now + 60)
+    bravo.mode = "mission"
+    fly_out(world)
+    assert said(world, "handed back")
+    assert not said(world, "no progress")

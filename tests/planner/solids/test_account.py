@@ -145,3 +145,34 @@ def test_a_floorless_house_with_a_lantern_is_not_land():
     parts = [part[part[:, :, 2].max(axis=1) > low] for part, low in ((walls, 0), (lantern, 8))]
     parts[0] = parts[0][parts[0][:, :, 2].min(axis=1) == 0]
     assert reachable([(0, 10, 3), (10, 0, 3), (0, 0, 4)], *parts, *roof) == [True, True, False]
+
+
+def tube(profile):
+    """Turned about z from (radius, z) pairs, with no lid and no floor."""
+    turns = np.linspace(0, 2 * np.pi, 37)
+    return np.concatenate(
+        [
+            sheet(
+                *(
+                    (r * np.cos(a), r * np.sin(a), z)
+                    for a, (r, z) in [(p, low), (q, low), (q, high), (p, high)]
+                )
+            )
+            for low, high in pairwise(profile)
+            for p, q in pairwise(turns)
+        ]
+    )
+
+
+def test_a_cooling_towers_waist_is_air_though_it_is_a_bare_shell():
+    tower = tube([(30, 0), (15, 40), (24, 70)])
+    assert reachable([(20, 0, 40)], tower, pad=(0, -45, 0)) == [True]
+
+
+@pytest.mark.parametrize("pad", [(0, 0, 0), (0, -60, 40)], ids=["from its floor", "from its rim"])
+def test_a_steep_pit_is_no_tower(pad):
+    assert reachable([(0, 0, 20), (35, 0, 8)], tube([(20, 0), (45, 40)]), pad=pad) == [True, False]
+
+
+def test_a_steep_hill_with_a_hole_in_its_top_is_no_tower():
+    assert reachable([(0, 0, 45), (18, 0, 6)], tube([(35, 0), (10, 40)]), pad=(0, -50, 0)) == [True, False]
