@@ -18,6 +18,7 @@ from planner.traffic.track import WANDER
 from planner.types import Floats, vec3
 
 _PROBE_SECONDS = 10.0  # between holds sent only to learn whether the drone still obeys
+_STALLED = 15.0  # seconds at rest in a take-off
 _RETRY_SECONDS = 3.0
 _SWAP_SETTLES = 2.0  # seconds until reports show the new battery
 _ON_THE_LEG = 0.5  # metres; a drone tracks no better
@@ -92,7 +93,8 @@ def _worth_a_probe(drone: SupervisedDrone, now: float) -> bool:
     state, route = drone.state, drone.route
     if state.link is not Link.DEAF or state.authority is not Authority.COVEY or not drone.aloft:
         return False
-    in_column = route.taking_off or route.on_last_leg
+    climbing = route.taking_off and now - drone.reports.at_rest.since < _STALLED
+    in_column = climbing or route.on_last_leg
     obeys_us = (drone.mode == "hold" and drone.may_hover) or (drone.mode == "mission" and not in_column)
     return obeys_us and not drone.is_quiet(now) and now - drone.commands.answered_at >= _PROBE_SECONDS
 

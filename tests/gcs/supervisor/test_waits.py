@@ -293,3 +293,15 @@ def test_the_time_under_a_pilot_is_no_stall():
     fly_out(world)
     assert said(world, "handed back")
     assert not said(world, "no progress")
+
+
+def test_a_drone_that_comes_back_stalled_in_its_take_off_is_asked_and_not_given_up():
+    world = World(site_job("pair"))
+    alpha = world.drones["alpha"]
+    alpha.stalls_climbing = True
+    while not alpha.stalled:
+        world.run(world.now + 0.5)
+    world.deaf_until["alpha"] = world.mute_until["alpha"] = world.now + 20
+    fly_out(world)
+    assert said(world, "alpha answers again")
+    assert not said(world, "cannot bring")
