@@ -48,7 +48,7 @@ def drone_at(job: Job, name: str, moment: float) -> AvailableDrone:
     return replace(after(job.router, fully_charged(mission, mission.drone(name)), flown), start=start)
 
 
-def random_loss(job: Job, dice: random.Random, reserve: bool) -> Problem:
+def random_loss(job: Job, dice: random.Random, kept_out: bool) -> Problem:
     plan, lost = job.plan, dice.choice(job.plan.sorties)
     moment = dice.uniform(lost.waypoints[1].depart, lost.waypoints[-2].arrive)
     ahead = [position_at(lost, moment).position, *(w.position for w in lost.waypoints if w.arrive > moment)]
@@ -60,7 +60,7 @@ def random_loss(job: Job, dice: random.Random, reserve: bool) -> Problem:
     return Problem(
         tuple(drone_at(job, name, moment) for name in survivors),
         tuple(todo),
-        keep_out=tuple(pairwise(ahead)) if reserve else (),
+        keep_out=tuple(pairwise(ahead)) if kept_out else (),
         seed_orders={name: [*own.get(name, ()), *takeover.get(name, ())] for name in survivors},
     )
 

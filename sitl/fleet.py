@@ -106,8 +106,8 @@ class SimulatedFleet:
 
     def _start(self) -> SharedState:
         folder = self.spec.out.resolve()
-        with contextlib.ExitStack() as keep_out:  # or a vehicle might be handed another's port
-            vehicles = tuple(_with_link(vehicle, keep_out) for vehicle in self.spec.vehicles)
+        with contextlib.ExitStack() as held_ports:  # or a vehicle might be handed another's port
+            vehicles = tuple(_with_link(vehicle, held_ports) for vehicle in self.spec.vehicles)
             self.spec = replace(self.spec, vehicles=vehicles, out=folder)
             folder.mkdir(parents=True, exist_ok=True)
             self._clear_out(folder)
@@ -165,11 +165,11 @@ class SimulatedFleet:
         self._keeper.wait()
 
 
-def _with_link(vehicle: VehicleSpec, keep_out: contextlib.ExitStack) -> VehicleSpec:
+def _with_link(vehicle: VehicleSpec, held_ports: contextlib.ExitStack) -> VehicleSpec:
     if vehicle.link is not None:
         parse_link(vehicle.link)
         return vehicle
-    free = keep_out.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+    free = held_ports.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
     free.bind(("127.0.0.1", 0))
     return replace(vehicle, link=f"udpin://127.0.0.1:{free.getsockname()[1]}")
 

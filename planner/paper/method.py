@@ -1,6 +1,6 @@
 """`--method paper`, for a first plan and for the re-solve after a loss.
 
-Bolognini, Fagiano and Limongelli: "An autonomous, multi-drone UAV platform for inspection of civil
+Bolognini, Fagiano and Limongelli: "An autonomous, multi-agent UAV platform for inspection of civil
 infrastructure". Numbers in brackets are its equations.
 """
 

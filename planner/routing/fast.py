@@ -70,7 +70,7 @@ class _Solver:
         budget: Budget,
         progress: Progress,
     ) -> None:
-        self._builder, self._agents, self._estimates = builder, available_drones, estimates
+        self._builder, self._available_drones, self._estimates = builder, available_drones, estimates
         self._limit, self._budget, self._progress = limit, budget, progress
         self._found: list[Routes] = []
 
@@ -81,7 +81,7 @@ class _Solver:
 
     def improve(self, seeded: Routes) -> Routes:
         self._found = [seeded]
-        seed = SortieSlots.of(self._builder, self._agents, seeded).per_drone()
+        seed = SortieSlots.of(self._builder, self._available_drones, seeded).per_drone()
         self._search_twice(seed if any(seed) else None)
         return self._use_leftover_charge(min(self._found, key=self._builder.badness))
 
@@ -172,17 +172,17 @@ class _Solver:
         )
 
     def _follow(self, orders: Orders) -> SortieSlots:
-        builder, named = self._builder, zip(self._agents, orders, strict=True)
+        builder, named = self._builder, zip(self._available_drones, orders, strict=True)
         visits = {available.drone.name: [builder.open[stop] for stop in order] for available, order in named}
         routes, needs = builder.follow_cuts(visits, {})
         self._found.append(routes)
-        return SortieSlots.of(builder, self._agents, routes, needs)
+        return SortieSlots.of(builder, self._available_drones, routes, needs)
 
     def _use_leftover_charge(self, routes: Routes) -> Routes:
         """Offer what is unserved to each drone in turn: the estimates may have been too careful."""
-        for available in self._agents:
+        for available in self._available_drones:
             if routes.unserved and not self._limit.interrupted():
-                orders: dict[str, list[int]] = {each.drone.name: [] for each in self._agents}
+                orders: dict[str, list[int]] = {each.drone.name: [] for each in self._available_drones}
                 for sortie in routes.sorties:
                     orders[sortie.drone] += sortie.viewpoints
                 orders[available.drone.name] += routes.unserved

@@ -21,7 +21,7 @@ class FreeSpace:
     def __init__(
         self, roadmap: Roadmap, keep_out: Sequence[Segment] = (), wider: "FreeSpace | None" = None
     ) -> None:
-        """`roadmap` already keeps clear of `keep_out`. Ways found in the `wider` sky are tried first."""
+        """`roadmap` already keeps clear of `keep_out`. Ways found in the `wider` space are tried first."""
         self.roadmap, self.airspace = roadmap, roadmap.airspace
         self.keep_out, self._wider = tuple(keep_out), wider
         self._gates = {name: len(roadmap.reachable) + slot for slot, name in enumerate(self.airspace.gates)}

@@ -28,7 +28,7 @@ LEVEL = np.column_stack([np.cos(_TURNS), np.sin(_TURNS), np.zeros(16)])
 class Column:
     """What the vertical line through each of some points of the model meets. All arrays are (n,)."""
 
-    free_space: Bools  # nothing above
+    uncovered: Bools  # nothing above
     gap: Floats  # metres down to the next surface; infinite if there is none
     below: Ints  # that surface's face, or -1
     last: Bools  # that surface is the lowest
@@ -64,11 +64,11 @@ class Sheets:
         self.column = self.column_at(self.probe_points)
 
     def column_at(self, points: Floats) -> Column:
-        free_space = self.sight.first_hits(points + THIN * UP, UP)[1] < 0
+        uncovered = self.sight.first_hits(points + THIN * UP, UP)[1] < 0
         gap, below = self.sight.first_hits(points + THIN * DOWN, DOWN)
         last = below >= 0
         last[last] = self.sight.first_hits(points[last] + np.outer(gap[last] + 2 * THIN, DOWN), DOWN)[1] < 0
-        return Column(free_space, gap + THIN, below, last)
+        return Column(uncovered, gap + THIN, below, last)
 
     def share(self, values: Floats | Bools, among: Bools | None = None) -> Floats:
         """Per sheet, the mean of `values`: one for each probe, or for each of those `among` them."""
@@ -94,7 +94,7 @@ class Sheets:
 
     def alone(self) -> Bools:
         """The sheets with a wide part that has no thickness, nothing above it and nothing below."""
-        alone = self.column.free_space & (self.column.below < 0)
+        alone = self.column.uncovered & (self.column.below < 0)
         bottom, top = self.mesh.bounds[:, 2] + (-1, 1)
         for step in WIDE * LEVEL[::4]:
             beside = (self.probe_points[alone] + step) * (1, 1, 0)
@@ -120,7 +120,7 @@ class Sheets:
             row[hit] = True
         passage = (
             ~walled.reshape(2, len(LEVEL) // 2, len(eyes)).any(axis=0).all(axis=0)
-            & ~self.column.free_space[probes]
+            & ~self.column.uncovered[probes]
         )
         return np.where(passage, 0.0, walled.mean(axis=0))
 

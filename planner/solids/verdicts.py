@@ -90,7 +90,7 @@ def _land(sheets: Sheets, open_sheets: Bools, with_pad: Bools, pads: Floats) -> 
     lowest = sheets.share(sheets.column.below < 0) > 0.5
     ledges = sheets.faces_in(is_land[bodies] & (sheets.areas < LEAST_AREA))
     column = sheets.column_at(sheets.triangles[ledges].mean(axis=1))
-    lowest[sheets.sheet[ledges[column.free_space & (column.below < 0)]]] = True
+    lowest[sheets.sheet[ledges[column.uncovered & (column.below < 0)]]] = True
     return np.asarray(is_land[bodies] & (open_sheets | lowest))
 
 
@@ -105,14 +105,14 @@ def _hills(sheets: Sheets, with_pad: Bools, clearance: float) -> Bools:
     touches = (sheets.share(over_ground & (column.gap < TOUCHING)) > 0) | (low < ground + NEAR) | with_pad
     rises = (high - low > clearance) & (sheets.share(sheets.steep[sheets.probe_faces]) > 0.02)
     rises |= high - low > 0.1 * np.sqrt(sheets.areas) + 2 * clearance
-    bare = column.free_space & (over_ground | (column.below < 0))
+    bare = column.uncovered & (over_ground | (column.below < 0))
     return np.asarray((sheets.share(bare) > 0.5) & touches & rises)
 
 
 def _solid_under(sheets: Sheets, land: Bools, safety: Safety) -> Ints:
     """The faces of the land, less those that span it, as a bridge does that was scanned with its valley."""
     column = sheets.column
-    layered = land[sheets.probe_sheets] & column.free_space & (column.below >= 0) & ~column.last
+    layered = land[sheets.probe_sheets] & column.uncovered & (column.below >= 0) & ~column.last
     layered &= column.gap >= 2 * safety.clearance
     # An overhang that is open at the model's edge is rock, though it looks like a span.
     hollow = sheets.share(sheets.leaks(layered, safety), layered) > 0
@@ -148,4 +148,4 @@ def _canopies(sheets: Sheets, pads: Floats) -> Bools:
     reach, hit = sheets.sight.first_hits(beside, UP)
     held_up = np.isin(np.arange(sheets.count), sheets.sheet[hit[np.isfinite(reach) & (reach > TOUCHING)]])
     floats = sheets.heights()[0] > pads[:, 2].min() + TOUCHING
-    return np.asarray(held_up & floats & (sheets.share(sheets.column.free_space) > 0.95))
+    return np.asarray(held_up & floats & (sheets.share(sheets.column.uncovered) > 0.95))
