@@ -194,9 +194,7 @@ def _call_stalled(fleet: Fleet, drone: SupervisedDrone) -> None:
     fleet.say("alarm", f"{drone.name} makes no progress {doing}.", drone)
     route.leg_since = fleet.now
     if not route.landing:  # stopping a slow landing would help nobody
-        fleet.assign(drone, [])
-        fleet.note_mishap(drone)
-        fleet.want_replan(halt=True)
+        fleet.drop_route(drone)
 
 
 def _getting_on(fleet: Fleet, drone: SupervisedDrone) -> float:

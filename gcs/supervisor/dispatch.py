@@ -185,9 +185,7 @@ def _return_to_leg(fleet: Fleet, drone: SupervisedDrone, leg: Floats, off: float
         fleet.instruct(drone, GoTo(drone.name, vec3(target)))
         return
     fleet.say("alarm", f"{drone.name} hovers {off:.1f} m off its route, and needs a new one.", drone)
-    fleet.assign(drone, [])
-    fleet.note_mishap(drone)
-    fleet.want_replan(halt=True)
+    fleet.drop_route(drone)
 
 
 def _on_the_pad(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:

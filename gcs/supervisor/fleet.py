@@ -42,13 +42,8 @@ _SENDING = {
 
 class Fleet:
     def __init__(self, job: Job, now: float) -> None:
-        self.job, self.plan, self.mission, self.airspace, self.now = (
-            job,
-            job.plan,
-            job.plan.mission,
-            job.airspace,
-            now,
-        )
+        self.job, self.plan, self.mission = job, job.plan, job.plan.mission
+        self.airspace, self.now = job.airspace, now
         self.drones = {spec.name: self._supervise(spec) for spec in self.mission.fleet}
         self.photos = PhotoLedger(self.plan.survey.viewpoints, self.mission.fleet)
         self.interlock = Interlock(self.mission.safety)
@@ -59,9 +54,7 @@ class Fleet:
         self.halting = False  # the re-plan needs everyone to hover
         self.changes = 0  # counts the reasons to re-plan, so that an outdated answer is known
         self.review_at: float | None = None  # when to look for photos that nobody is going to take
-        self.stranded: dict[
-            str, float
-        ] = {}  # drones with no clear way home, and when one was last looked for
+        self.stranded: dict[str, float] = {}  # who has no clear way home, and when one was last sought
         self.outbox: list[Output] = []
 
     def _supervise(self, spec: Drone) -> SupervisedDrone:
@@ -127,6 +120,12 @@ class Fleet:
         if drone.mishaps == _MISHAPS_TO_RETIRE:
             self.say("warning", f"{drone.name} has had trouble twice and gets no more work.", drone)
             self.bring_home(drone, Cause.RETIRED)
+
+    def drop_route(self, drone: SupervisedDrone) -> None:
+        """It has stalled on its route or left it, so the fleet stops while it gets a new one."""
+        self.assign(drone, [])
+        self.note_mishap(drone)
+        self.want_replan(halt=True)
 
     def assign(self, drone: SupervisedDrone, sorties: list[Sortie], kept: Sortie | None = None) -> None:
         """Give the drone these sorties, timed from now, after the one that it keeps."""

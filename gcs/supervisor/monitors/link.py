@@ -76,10 +76,9 @@ def _is_settled(drone: SupervisedDrone, status: Status) -> bool:
 
 
 def _believe_mode(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
+    # PX4 selects Hold as it touches down.
     if not (status.mode == "hold" and drone.route.on_last_leg and drone.state.motion is Motion.FLYING):
-        fleet.change(
-            drone, _SEEN.get(status.mode, Cause.SEEN_UNGUIDED)
-        )  # PX4 selects Hold as it touches down
+        fleet.change(drone, _SEEN.get(status.mode, Cause.SEEN_UNGUIDED))
     if status.mode == "mission" and drone.commands.pending is not None:
         fleet.change(drone, Cause.HOLD_SENT)
 

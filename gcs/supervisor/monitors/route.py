@@ -56,6 +56,4 @@ def _check_route(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie, status: S
     route.strays = route.strays + 1 if off > max(1.0, 0.6 * fleet.mission.safety.clearance) else 0
     if route.strays == _STRAY_REPORTS and not route.landing:
         fleet.say("alarm", f"{drone.name} is {off:.1f} m off its route.", drone)
-        fleet.assign(drone, [])
-        fleet.note_mishap(drone)
-        fleet.want_replan(halt=True)
+        fleet.drop_route(drone)

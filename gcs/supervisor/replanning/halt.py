@@ -10,6 +10,7 @@ from gcs.supervisor.evasion import find_refuge, find_room, traffic_round
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import GoTo, Load
 from gcs.supervisor.state import Motion
+from gcs.supervisor.way_home import hover_place
 from planner.traffic.segments import as_legs, distance_to
 from planner.types import Vec3
 
@@ -19,7 +20,7 @@ _TOO_NEAR = 0.3  # metres within the clearance
 
 def likely_hover(fleet: Fleet, drone: SupervisedDrone) -> Vec3:
     """About where a drone that is still braking will wait for its new route."""
-    here, keep_out = drone.hover.station or drone.position, as_legs(fleet.keep_out)
+    here, keep_out = hover_place(drone), as_legs(fleet.keep_out)
     if distance_to(np.array([here]), keep_out)[0] >= fleet.mission.safety.separation:
         return here
     return find_refuge(here, keep_out, as_legs([]), fleet.airspace) or here
