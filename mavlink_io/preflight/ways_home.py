@@ -9,6 +9,7 @@ from planner.contingency.charge import endurance
 from planner.domain.mission import Drone
 from planner.domain.plan import Plan
 from planner.flight_model import flight_model, leg_seconds
+from planner.geometry.runs import runs
 from planner.types import Floats, Vec3, vec3
 
 _SLOW_DESCENT = 10.0  # metres above home from which both autopilots descend at their landing rate
@@ -89,8 +90,7 @@ class WaysHome:
             path = np.array(sortie.path[1:-1])
             steps = np.diff(path, axis=0)
             counts = np.ceil(np.linalg.norm(steps, axis=1) / self._margin).astype(int)
-            leg = np.repeat(np.arange(len(steps)), counts)
-            along = np.arange(len(leg)) - np.repeat(np.cumsum(counts) - counts, counts)
+            leg, along = runs(counts)
             places.append(path[leg] + steps[leg] * (along / counts[leg])[:, None])
         return np.vstack(places)
 

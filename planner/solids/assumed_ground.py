@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import ConvexHull, Delaunay, KDTree, QhullError
 
+from planner.geometry.runs import runs
 from planner.geometry.shapes import UP, lengths, row_labels, touching_rectangles, unit
 from planner.geometry.sight import Sight
 from planner.solids.sheets import LEVEL, Sheets
@@ -67,8 +68,8 @@ def _outer_rim(land: Floats, cover: _Cover) -> tuple[Floats, Floats]:
     outward = np.cross(unit(along), UP)
     spacing = max(1.0, float(lengths(along).sum()) / MOST_RIM_POINTS)
     counts = 1 + np.ceil(lengths(along) / spacing).astype(np.int64)
-    edge = np.repeat(np.arange(len(rim)), counts)
-    share = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / np.maximum(counts[edge] - 1, 1)
+    edge, step = runs(counts)
+    share = step / np.maximum(counts[edge] - 1, 1)
     points = rim[edge, 0] + share[:, None] * (rim[edge, 1] - rim[edge, 0])
     # Towards the edge's middle, so that the end of a cliff's edge does not look past the model's side.
     outer = ~cover.holds(

@@ -1,12 +1,14 @@
 """Looks at the model from above and below: its sheets, and what lies over, under and round each."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from planner.domain.mission import Safety
 from planner.domain.structure import Structure
+from planner.geometry.runs import runs
 from planner.geometry.shapes import UP, face_vectors, lengths, linked_groups, row_labels, spread_directions
 from planner.geometry.sight import Sight
 from planner.geometry.triangle_tree import TriangleTree
@@ -16,6 +18,7 @@ from planner.types import Bools, Floats, Ints
 UPRIGHT = 0.02  # cosine: a face within about a degree of vertical is a wall, and has nothing under it
 THIN = 0.03  # metres: surfaces nearer than this are one, as doubled faces are
 LEAST_AREA = 4.0  # square metres in plan; a smaller sheet cannot hide a drone
+LAND_SHARE = 0.25  # of the model's plan that land must cover, if no pad stands on it
 PROBES = (12, 400)  # on one sheet, at one per square metre
 MOST_PROBES = 60_000  # beyond the least on each sheet
 WIDE = 1.5  # metres each way; a narrower sheet is eaves, a sign or a plate of a lattice
@@ -79,7 +82,19 @@ class Sheets:
     def faces_in(self, sheets: Bools) -> Ints:
         return np.asarray(self.faces[sheets[self.sheet[self.faces]]])
 
-    def plan_area(self) -> float:
+    @cached_property
+    def bottoms(self) -> Floats:
+        """The lowest z of each body."""
+        bottoms = np.full(int(self.body.max()) + 1, np.inf)
+        np.minimum.at(bottoms, self.body, self.triangles[:, :, 2].min(axis=1))
+        return bottoms
+
+    def as_wide_as_land(self, sheets: Bools) -> Bools:
+        """Per body, whether its part of these `sheets` covers much of the model's plan."""
+        areas = np.bincount(self.body_of_sheet[sheets], self.areas[sheets], int(self.body.max()) + 1)
+        return np.asarray(areas > LAND_SHARE * self._plan_area())
+
+    def _plan_area(self) -> float:
         """Square metres within the whole model's outline."""
         corners = self.triangles.reshape(-1, 3)[:, :2]
         return float(shapely.convex_hull(shapely.linestrings(corners[:: 1 + len(corners) // 300_000])).area)
@@ -153,8 +168,8 @@ class Sheets:
         wanted = wanted * min(1.0, MOST_PROBES / max(wanted.sum(), 1.0))
         counts = np.where(self.areas >= LEAST_AREA, np.maximum(wanted, PROBES[0]), 0).astype(np.int64)
         ordered = self.faces[np.argsort(self.sheet[self.faces], kind="stable")]
-        sheet = np.repeat(np.arange(self.count), counts)
-        place = (np.arange(len(sheet)) - (np.cumsum(counts) - counts)[sheet] + 0.5) / counts[sheet]
+        sheet, step = runs(counts)
+        place = (step + 0.5) / counts[sheet]
         marks = np.cumsum(self.areas)[sheet] - place * self.areas[sheet]
         faces = ordered[np.searchsorted(np.cumsum(self.plan_areas[ordered]), marks)]
         weights = np.random.default_rng(0).dirichlet((1, 1, 1), len(faces))

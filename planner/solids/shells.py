@@ -17,10 +17,8 @@ def standing_shells(sheets: Sheets, alone: Bools, pads: Floats) -> Bools:
     A hill never leans out all round a hollow, and a pit goes below its pads or has them inside.
     """
     shells = np.zeros(sheets.count, np.bool_)
-    feet = np.full(int(sheets.body.max()) + 1, np.inf)
-    np.minimum.at(feet, sheets.body, sheets.triangles[:, :, 2].min(axis=1))
     for body in np.unique(sheets.body_of_sheet[alone]).tolist():
-        if np.abs(pads[:, 2] - feet[body]).max() > _ON_THE_GROUND:
+        if np.abs(pads[:, 2] - sheets.bottoms[body]).max() > _ON_THE_GROUND:
             continue
         own = sheets.body[sheets.probe_faces] == body
         vectors = face_vectors(sheets.triangles[sheets.probe_faces[own]])

@@ -27,13 +27,10 @@ class Sweep:
     capped: bool = False  # the end plane can be flown to
 
     @cached_property
-    def rim(self) -> Floats:
-        return outline(self.faces, self.direction)
-
-    @cached_property
     def added_surface(self) -> Floats:
         """The triangles (t, 3, 3) that close the solid, beyond those in the model."""
-        rim = self.rim[(self.rim @ self.direction).min(axis=1) < self.end]
+        rim = outline(self.faces, self.direction)
+        rim = rim[(rim @ self.direction).min(axis=1) < self.end]
         walls = split_quads(np.concatenate([rim, self._at_end(rim[:, ::-1])], axis=1))
         none = self.faces[:0]
         return np.concatenate(

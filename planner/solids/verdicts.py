@@ -12,7 +12,6 @@ from planner.solids.sweep import DOWN, outline
 from planner.types import Bools, Floats, Ints
 
 NEAR = 0.5  # metres within which a pad stands on a sheet, or a post on the ground
-LAND_SHARE = 0.25  # of the model's plan that land must cover, if no pad stands on it
 WALLED = 0.6  # share of its sides that makes a covered space a room
 EAVES = 4.0  # metres that a roof may reach past its walls
 TOUCHING = 1.5  # metres between a hill's foot and the ground under it
@@ -78,13 +77,8 @@ def _land(sheets: Sheets, open_sheets: Bools, with_pad: Bools, pads: Floats) -> 
     """A body of open sheets is land if a pad stands on it, or if it is large and comes down to the pads."""
     if not open_sheets.any():
         return open_sheets
-    bodies, count = sheets.body_of_sheet, int(sheets.body.max()) + 1
-    bottoms = np.full(count, np.inf)
-    np.minimum.at(bottoms, sheets.body, sheets.triangles[:, :, 2].min(axis=1))
-    areas = np.bincount(bodies[open_sheets], sheets.areas[open_sheets], count)
-    is_land = (areas > LAND_SHARE * sheets.plan_area()) & (
-        bottoms < max(pads[:, 2].max(), bottoms.min()) + NEAR
-    )
+    bodies, bottoms = sheets.body_of_sheet, sheets.bottoms
+    is_land = sheets.as_wide_as_land(open_sheets) & (bottoms < max(pads[:, 2].max(), bottoms.min()) + NEAR)
     is_land[bodies[open_sheets & with_pad]] = True
     # Ledges between cliffs, and ground under a deck, are the same land though they are narrow or covered.
     lowest = sheets.share(sheets.column.below < 0) > 0.5

@@ -10,7 +10,7 @@ from planner.geometry.shapes import UP, face_vectors, heights_at, lengths, touch
 from planner.geometry.triangle_tree import TriangleTree
 from planner.solids.assumed_ground import feet_of_walls, plane_through
 from planner.solids.sheets import THIN, Sheets
-from planner.solids.verdicts import LAND_SHARE, floorless_roofs
+from planner.solids.verdicts import floorless_roofs
 from planner.starter.frame import guess_ground
 from planner.starter.guess import Guess
 from planner.types import Bools, Floats, Vec3
@@ -46,7 +46,7 @@ def lay_out(model: Structure, drones: int) -> Layout:
     walls = (sheets.plan_areas < _STEEP * areas) & (highs[:, 2] > lows[:, 2].min() + _KERB)
     if not walls.any():
         walls[:] = True
-    land = _land(sheets, alone & ~roofs)
+    land = sheets.as_wide_as_land(alone & ~roofs)[sheets.body]
     built = walls & ~land
     main, others = _main_walls(
         lows, highs, areas, built if areas[built].sum() > 0.1 * areas[walls].sum() else walls
@@ -75,13 +75,6 @@ def lay_out(model: Structure, drones: int) -> Layout:
     return Layout(
         low, high, area, others, ground, pads, max(reasons, key=lambda r: r.doubtful), front is not None
     )
-
-
-def _land(sheets: Sheets, open_sheets: Bools) -> Bools:
-    """The faces (f,) of the bodies whose open sheets cover much of the model's plan."""
-    bodies = sheets.body_of_sheet
-    areas = np.bincount(bodies[open_sheets], sheets.areas[open_sheets], int(sheets.body.max()) + 1)
-    return np.asarray(areas[sheets.body] > LAND_SHARE * sheets.plan_area())
 
 
 def _main_walls(lows: Floats, highs: Floats, areas: Floats, walls: Bools) -> tuple[Bools, int]:

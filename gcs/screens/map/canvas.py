@@ -15,8 +15,9 @@ from scipy.ndimage import distance_transform_edt
 from textual.color import Color
 from textual.strip import Strip
 
-from gcs.screens.map.relief import Relief, runs
+from gcs.screens.map.relief import Relief
 from gcs.screens.map.viewport import PLAN, Viewport
+from planner.geometry.runs import runs
 from planner.types import Bools, Floats, Ints
 
 BRAILLE = 0x2800

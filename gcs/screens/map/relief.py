@@ -4,16 +4,11 @@ import numpy as np
 
 from gcs.screens.map.viewport import Side, Viewport
 from planner.domain.structure import Structure
-from planner.types import Floats, Ints
+from planner.geometry.runs import runs
+from planner.types import Floats
 
 PIXELS = 900  # along the longer edge
 BATCH = 1 << 17  # pixels filled at a time, which bounds the memory
-
-
-def runs(lengths: Ints) -> tuple[Ints, Ints]:
-    """For runs of these lengths laid end to end: each element's run, and its place in that run."""
-    owner = np.repeat(np.arange(len(lengths)), lengths)
-    return owner, np.arange(len(owner)) - (np.cumsum(lengths) - lengths)[owner]
 
 
 class Relief:
