@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from planner.domain.mission import Autopilot, Drone
+from planner.wind import slowing
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,13 +46,18 @@ MODELS: dict[Autopilot, FlightModel] = {
 }  # fmt: skip
 
 
-def flight_model(drone: Drone) -> FlightModel:
-    model = MODELS[drone.autopilot]
+def flight_model(drone: Drone, wind: float = 0.0) -> FlightModel:
+    """With a `wind` in m/s it is only for predicting times. What a vehicle is told comes from still air."""
+    model, slower = MODELS[drone.autopilot], slowing(wind)
     return replace(
         model,
-        speed=drone.speed,
-        climb_rate=drone.climb_rate or model.climb_rate,
-        descent_rate=drone.descent_rate or model.descent_rate,
+        speed=drone.speed / slower,
+        climb_rate=(drone.climb_rate or model.climb_rate) / slower,
+        descent_rate=(drone.descent_rate or model.descent_rate) / slower,
+        acceleration=model.acceleration / slower**2,
+        jerk=model.jerk / slower**3,
+        photo_stay=model.photo_stay * slower,
+        corner_stay=model.corner_stay * slower,
     )
 
 

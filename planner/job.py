@@ -25,6 +25,7 @@ from planner.models.placement import load_structure
 from planner.routing.problem import Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.search.warm_up import warming_up
+from planner.sky_view import sky_warnings
 from planner.traffic.close_passes import find_close_passes
 from planner.types import Floats, Progress, quiet
 from planner.viewpoints.clusters import by_scikit_learn, by_scipy, cluster
@@ -97,14 +98,16 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
         objective=options.objective,
         notes=routes.notes,
         fingerprint=inputs,
+        misplacement=structure.misplacement,
     )
     if mission.robust:
         progress("Proving a recovery from each loss")
         plan = _with_room_for_interruptions(plan, router, problem, solve_and_time)
         plan = replace(plan, recoveries=prove_recoveries(plan, router))
+    sky = sky_warnings(airspace, _positions(survey))
     close_passes = find_close_passes(plan.sorties, mission.safety.separation)
     plan = replace(
-        plan, close_passes=close_passes, notes=structure.notes + airspace.solids.notes + plan.notes
+        plan, close_passes=close_passes, notes=(*structure.notes, *airspace.solids.notes, *plan.notes, *sky)
     )
     space = Space(mission, structure, airspace.solids.sweeps, airspace.gates)
     check_plan(plan, space)

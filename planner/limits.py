@@ -10,3 +10,4 @@ MAX_MISSION_BYTES = 256_000
 MAX_MISSION_NESTING = 20
 MAX_MISSION_VALUES = 50_000  # with every YAML alias written out
 MAX_REACH = 20_000  # metres from the site origin, along any axis
+MAX_CONTROL_POINTS = 50

@@ -89,6 +89,7 @@ def _init(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--units", choices=["m", "mm", "cm", "dm", "km", "in", "ft", "yd"])
     parser.add_argument("--up", choices=["x", "y", "z", "-x", "-y", "-z"], help="write --up=-y for a minus")
     parser.add_argument("--scale", type=_number(float, 1e-9), default=1.0)
+    parser.add_argument("--height", type=_number(float, 0.1, 2000), metavar="M", help="of an outline, metres")
     parser.add_argument("--drones", type=_number(int, 1), default=2, metavar="N", help="default: 2")
 
 

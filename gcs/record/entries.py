@@ -76,6 +76,9 @@ class Photographed:
     yaw: float
     pitch: float
     inferred: bool = False  # its report was lost: the count proves it, and the pose is the planned one
+    confirmed: bool = False  # by the camera itself; else the autopilot only triggered it
+    pitch_reported: bool = False  # by the gimbal; else it is the planned one
+    accuracy: tuple[float, float] | None = None  # of the position, metres level and in height; None: unknown
 
 
 @dataclass(frozen=True, slots=True)

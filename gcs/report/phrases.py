@@ -45,3 +45,8 @@ def subject(mission: Mission) -> str:
     if model.mesh is not None:
         return printable(model.mesh.name)
     return "Box " + " × ".join(f"{side:g}" for side in model.box or ()) + " m"
+
+
+def overlap(shares: tuple[float, float]) -> str:
+    across, down = map(share, shares)
+    return f"overlap {across}" if across == down else f"overlap {across} across, {down} down"

@@ -48,8 +48,8 @@ def launches(plan: Plan) -> Html:
 
 def _battery_used(plan: Plan, sortie: Sortie) -> float:
     cost = plan.mission.planning.cost
-    return (sortie.duration if cost == "time" else sortie.length) / plan.mission.drone(sortie.drone).battery(
-        cost
+    return (sortie.duration if cost == "time" else sortie.length) / plan.mission.battery(
+        plan.mission.drone(sortie.drone)
     )
 
 

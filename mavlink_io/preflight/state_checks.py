@@ -127,7 +127,7 @@ def battery(channel: Channel, plan: Plan) -> Verdict:
         if index and sortie.fresh_battery:
             break
         spent += sortie.duration if planning.cost == "time" else sortie.length
-    needed = min(spent / drone.battery(planning.cost) + planning.reserve, _FULL)
+    needed = min(spent / plan.mission.battery(drone) + planning.reserve, _FULL)
     detail = f"{charge:.0%}; its work on this battery needs {needed:.0%} with the reserve"
     if charge >= _FULL:
         return "pass", detail, ""

@@ -11,6 +11,7 @@ from planner.domain.plan import Plan
 from planner.flight_model import flight_model, leg_seconds
 from planner.geometry.runs import runs
 from planner.types import Floats, Vec3, vec3
+from planner.wind import battery_drain
 
 _SLOW_DESCENT = 10.0  # metres above home from which both autopilots descend at their landing rate
 _SLOW_DAY = 1.3
@@ -59,14 +60,15 @@ class WaysHome:
 
     def return_share(self, drone: Drone, altitude: float) -> float:
         """The share of a battery that the longest return at z = `altitude` takes, on a slow day."""
-        model, (x, y, ground) = flight_model(drone), drone.pad
+        wind = self._plan.mission.planning.wind
+        model, (x, y, ground) = flight_model(drone, wind), drone.pad
         offsets = self._places - (x, y, altitude)
         level, climb = np.hypot(offsets[:, 0], offsets[:, 1]), np.maximum(-offsets[:, 2], 0)
         worst = int(np.argmax(level / model.speed + climb / model.climb_rate))
         slowly = min(_SLOW_DESCENT, altitude - ground)
         to_pad = leg_seconds(model, 0.0, float(climb[worst])) + leg_seconds(model, float(level[worst]), 0.0)
         down = leg_seconds(model, 0.0, ground + slowly - altitude) + slowly / model.landing_rate
-        per_second = _SLOW_DAY / endurance(self._plan, drone)
+        per_second = _SLOW_DAY * battery_drain(wind) / endurance(self._plan, drone)
         return to_pad * per_second + max(down * per_second, _LAST_CHARGE)
 
     @cached_property

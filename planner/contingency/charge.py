@@ -11,7 +11,7 @@ from planner.routing.router import Router
 
 
 def usable_charge(mission: Mission, drone: Drone) -> float:
-    return drone.battery(mission.planning.cost) * (1 - mission.planning.reserve)
+    return mission.battery(drone) * (1 - mission.planning.reserve)
 
 
 def fully_charged(mission: Mission, drone: Drone) -> AvailableDrone:

@@ -6,20 +6,32 @@ from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    model_validator,
+)
 
 from planner.domain.cameras import PRESETS, Preset
 from planner.domain.drone_names import check_distinct, check_name
 from planner.domain.source import RuleError, Source
 from planner.errors import InputError
-from planner.limits import MAX_BATTERIES, MAX_DRONES, MAX_REACH
+from planner.limits import MAX_BATTERIES, MAX_CONTROL_POINTS, MAX_DRONES, MAX_REACH
 from planner.types import Vec3
+from planner.wind import battery_drain, slowing
 
 Autopilot = Literal["px4", "ardupilot"]
+Capture = Literal["stop", "moving"]
 Cost = Literal["time", "length"]
 Unit = Literal["m", "mm", "cm", "dm", "km", "in", "ft", "yd"]
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 
+ONE_FIGURE, TWO_FIGURES = "one figure", "two figures"
 DEFAULT_FOV = (74.0, 53.0)
 _LINK = re.compile(r"(udp|tcp)(in|out)://\S+:(?P<port>\d{1,5})|serial(_flowcontrol)?://.+:\d+")
 
@@ -39,6 +51,11 @@ Box = Annotated[tuple[Position, Position], AfterValidator(_low_corner_first)]
 ViewAngle = Annotated[float, Field(ge=1, le=170)]
 Pitch = Annotated[float, Field(ge=-90, le=90)]
 Pixels = Annotated[int, Field(ge=100)]
+Overlap = Annotated[float, Field(ge=0, le=0.95)]
+Overlaps = Annotated[  # told apart first, so that an error speaks of the form that was written
+    Annotated[Overlap, Tag(ONE_FIGURE)] | Annotated[tuple[Overlap, Overlap], Tag(TWO_FIGURES)],
+    Discriminator(lambda written: TWO_FIGURES if isinstance(written, list | tuple) else ONE_FIGURE),
+]
 Speed = Annotated[float, Field(ge=0.1, le=30)]
 
 
@@ -53,12 +70,29 @@ class Section(BaseModel):
             raise RuleError("", "this section is incomplete", f"Add one of: {', '.join(keys)}.")
 
 
+class ControlPoint(Section):
+    """A point of the structure's model whose place on Earth was measured."""
+
+    name: str | None = Field(default=None, description="For messages. Default: its number")
+    model: Vec3 = Field(description="The point in the model, in metres as for `structure.origin`")
+    latitude: float = Field(ge=-90, le=90, description="Degrees")
+    longitude: float = Field(ge=-180, le=180, description="Degrees")
+    altitude: float = Field(ge=-500, le=9000, description="Metres above sea level")
+    accuracy: float = Field(default=0.03, gt=0, le=5, description="Of that measurement, metres")
+
+
 class Site(Section):
-    """Where the origin of the site frame is on Earth."""
+    """Where the origin of the site frame is on Earth, and how well the model's place is known."""
 
     latitude: float = Field(ge=-90, le=90, description="Of the site origin, degrees")
     longitude: float = Field(ge=-180, le=180, description="Of the site origin, degrees")
     altitude: float = Field(ge=-500, le=9000, description="Of the site origin, metres above sea level")
+    control_points: tuple[ControlPoint, ...] = Field(
+        default=(), max_length=MAX_CONTROL_POINTS, description="They place and turn the structure's model"
+    )
+    accuracy: float | None = Field(
+        default=None, ge=0, le=100, description="Metres by which the model may be misplaced. Default: 1"
+    )
 
 
 class Placed(Section):
@@ -101,6 +135,8 @@ class Camera(Section):
     sensor: tuple[Positive, Positive] | None = Field(default=None, description="Millimetres across, down")
     focal_length: Positive | None = Field(default=None, description="Millimetres: true, not equivalent")
     pixels: tuple[Pixels, Pixels] | None = Field(default=None, description="Across, down")
+    shutter: float = Field(default=0.001, gt=0, le=1, description="Seconds of exposure")
+    interval: float = Field(default=0.7, ge=0.1, le=60, description="The least seconds between photos")
 
     @property
     def field_of_view(self) -> tuple[float, float]:
@@ -139,7 +175,10 @@ class Inspection(Section):
 
     points: Path | None = Field(default=None, description="CSV file of viewpoints")
     max_face_area: Positive | None = Field(default=None, description="One photo per face this small, m²")
-    overlap: float | None = Field(default=None, ge=0, le=0.95, description="Share of a photo in the next")
+    overlap: Overlaps | None = Field(
+        default=None, description="Share of a photo in the next: one figure, or [across, down]"
+    )
+    capture: Capture = Field(default="stop", description="`moving` takes photos without stopping")
     distance: Length | None = Field(default=None, description="From camera to surface, metres")
     resolution: Positive | None = Field(default=None, description="Millimetres of surface per pixel")
     camera: Camera = Camera()
@@ -150,6 +189,11 @@ class Inspection(Section):
     def field_of_view(self) -> tuple[float, float]:
         """Degrees across and down."""
         return self.camera.field_of_view
+
+    @property
+    def overlaps(self) -> tuple[float, float] | None:
+        """Across and down. None unless the viewpoints come from the camera."""
+        return (self.overlap, self.overlap) if isinstance(self.overlap, int | float) else self.overlap
 
     @property
     def stand_off(self) -> float | None:
@@ -201,6 +245,7 @@ class Planning(Section):
     robust: bool | None = Field(default=None, description="Default: true with two or more drones")
     reserve: float = Field(default=0.2, ge=0, lt=1, description="Share of each battery never planned for")
     swap_time: float = Field(default=120, ge=0, description="Seconds to change a battery")
+    wind: float = Field(default=0, ge=0, le=15, description="The strongest to plan for, in m/s")
 
 
 class Drone(Section):
@@ -211,6 +256,7 @@ class Drone(Section):
     link: str | None = Field(default=None, description="Needed only to fly a real vehicle")
     system_id: int | None = Field(default=None, ge=1, le=254, description="Default: whoever is on the link")
     pad: Position = Field(description="Where it takes off and lands, in the site frame")
+    radius: float = Field(default=0.4, gt=0, le=3, description="Metres from its middle to a propeller's tip")
     speed: Speed = Field(default=4, description="Metres per second")
     climb_rate: Speed | None = Field(default=None, description="Metres per second. Default: the autopilot's")
     descent_rate: Speed | None = Field(default=None, description="As climb_rate")
@@ -227,7 +273,7 @@ class Drone(Section):
         return self.max_items or (650 if self.autopilot == "ardupilot" else 500)
 
     def battery(self, cost: Cost) -> float:
-        """What one full battery holds, in seconds or metres as `cost` says."""
+        """What one full battery holds in still air, in seconds or metres as `cost` says."""
         held = self.endurance if cost == "time" else self.range
         assert held is not None, "the mission's checks require it"
         return held
@@ -274,6 +320,11 @@ class Mission(Section):
 
     def drone(self, name: str) -> Drone:
         return next(drone for drone in self.fleet if drone.name == name)
+
+    def battery(self, drone: Drone) -> float:
+        """What one full battery holds in the planned wind, in seconds or metres as the cost says."""
+        cost, wind = self.planning.cost, self.planning.wind
+        return drone.battery(cost) / battery_drain(wind) / (1.0 if cost == "time" else slowing(wind))
 
     @property
     def source(self) -> Source:

@@ -44,6 +44,7 @@ class Plan:
     objective: Objective = "longest"
     notes: tuple[str, ...] = ()  # what the operator should know, such as "not proven optimal"
     fingerprint: str = ""  # of the inputs
+    misplacement: float | None = None  # metres at worst, by the control points; None if they do not tell
 
     @property
     def duration(self) -> float:

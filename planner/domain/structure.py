@@ -27,6 +27,7 @@ class Structure:
     inspected_faces: int  # the first so many faces are to be photographed; the rest are only obstacles
     notes: tuple[str, ...] = ()  # what the operator should know, such as parts that could not be read
     parts: tuple[Part, ...] = ()
+    misplacement: float | None = None  # metres at worst, by the control points; None if they do not tell
 
     def faces_of(self, wanted: Callable[[Part], bool]) -> Bools:
         """Which faces (f,) belong to the wanted parts."""

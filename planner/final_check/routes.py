@@ -18,7 +18,7 @@ def check_plan(plan: Plan, space: Space) -> None:
     mission = plan.mission
     if _visits(plan.sorties) != Counter(range(len(plan.survey.viewpoints))):
         raise UnsafeRouteError("The plan does not take each photo exactly once")
-    usable = {d: d.battery(mission.planning.cost) * (1 - mission.planning.reserve) for d in mission.fleet}
+    usable = {d: mission.battery(d) * (1 - mission.planning.reserve) for d in mission.fleet}
     available_drones = [
         AvailableDrone(drone, None, charge, drone.batteries - 1, charge) for drone, charge in usable.items()
     ]

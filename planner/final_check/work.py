@@ -47,7 +47,7 @@ def check_batteries(
 ) -> None:
     """`waits_may_use` is a share of a battery. A bare way home is always allowed: nothing would cost less."""
     drone, timed = available.drone, mission.planning.cost == "time"
-    battery, per_second = drone.battery(mission.planning.cost), 1.0 if timed else drone.speed
+    battery, per_second = mission.battery(drone), 1.0 if timed else drone.speed
     left, spares, forgiven = available.charge, available.spare_batteries, 0.0
     for sortie in (sortie for sortie in sorties if sortie.drone == drone.name):
         if sortie.fresh_battery:

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from planner.domain.mission import Mission, Section
+from planner.domain.mission import ONE_FIGURE, TWO_FIGURES, Mission, Section
 from planner.domain.source import RuleError, Source
 from planner.errors import InputError
 from planner.inputs.text import could_be_thousands, plain_digits
@@ -40,6 +40,8 @@ def validate(values: dict[str, Any], source: Source) -> Mission:
         return Mission.model_validate(values).written_at(source)
     except ValidationError as error:
         findings = error.errors()
+    for finding in findings:
+        finding["loc"] = tuple(step for step in finding["loc"] if step not in (ONE_FIGURE, TWO_FIGURES))
     respelt = [_respell(values, finding) for finding in findings]
     if any(respelt):
         return validate(values, source)
@@ -101,7 +103,7 @@ def _problem_and_cure(finding: ErrorDetails) -> tuple[str, str]:
         return f"{shown} is ambiguous", f"Write {readings}."
     for bound, words in _BOUNDS.items():
         if bound in context:
-            share = " It is a share: 0.3 means 30 %." if last in ("overlap", "reserve") else ""
+            share = " It is a share: 0.3 means 30 %." if {"overlap", "reserve"} & {*finding["loc"]} else ""
             return f"{shown} is out of range", f"It must be {words} {context[bound]:g}.{share}"
     return f"{shown} does not fit here", f"Write {_EXPECTED.get(kind.split('_')[0], finding['msg'])}."
 

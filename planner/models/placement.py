@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from planner.control_points import Placement, place_by_control_points
 from planner.domain.mission import Axis, Mission, Model, Placed, Terrain
 from planner.domain.structure import Part, Structure
 from planner.limits import MAX_REACH
@@ -34,6 +35,7 @@ def load_structure(mission: Mission, progress: Progress = quiet) -> Structure:
     """The structure, then each obstacle and the terrain, in double precision."""
     meshes: list[tuple[Floats, Ints]] = []
     parts, notes, structure_origin = list[Part](), list[str](), np.zeros(3)
+    placement: Placement | None = None
     for key, model in mission.models.items():
         if isinstance(model, Terrain) and model.mesh.suffix.lower() in (".tif", ".tiff"):
             from planner.models.geotiff import read_geotiff  # its library is slow to import
@@ -48,8 +50,11 @@ def load_structure(mission: Mission, progress: Progress = quiet) -> Structure:
             origin = np.array(model.origin or (0, 0, vertices[:, 2].min()))
             if key == "structure":
                 structure_origin = origin
-            if key != "structure" and _shares_coordinates(model, mission.structure):
+                placement = _by_control_points(mission, vertices, origin)
+                notes += placement.notes if placement else ()
+            if key == "structure" or _shares_coordinates(model, mission.structure):
                 placed = _placed(vertices - structure_origin, mission.structure)
+                placed = placement.fit.move(placed) if placement else placed
             else:
                 placed = _placed(vertices - origin, model)
             _check_near_site(mission, key, placed, vertices)
@@ -59,7 +64,8 @@ def load_structure(mission: Mission, progress: Progress = quiet) -> Structure:
         meshes.append((placed, raw.faces))
         notes += raw.notes
     vertices, faces = join(mission.source.file or Path("The mission"), meshes)
-    return Structure(vertices, faces, len(parts[0].faces), tuple(notes), tuple(parts))
+    misplacement = placement.error if placement else None
+    return Structure(vertices, faces, len(parts[0].faces), tuple(notes), tuple(parts), misplacement)
 
 
 def in_metres(points: Floats, raw: RawModel, model: Placed) -> Floats:
@@ -101,6 +107,14 @@ def _shares_coordinates(obstacle: Model | Terrain, structure: Model) -> bool:
 
 def _placed(vertices: Floats, model: Placed) -> Floats:
     return turned(vertices, model.heading) + np.array(model.position or (0, 0, 0), np.float64)
+
+
+def _by_control_points(mission: Mission, vertices: Floats, origin: Floats) -> Placement | None:
+    if not mission.site.control_points:
+        return None
+    points = np.array([point.model for point in mission.site.control_points])
+    drawn, placed = (_placed(each - origin, mission.structure) for each in (points, vertices))
+    return place_by_control_points(mission, drawn, placed)
 
 
 def _check_near_site(mission: Mission, key: str, placed: Floats, unplaced: Floats) -> None:

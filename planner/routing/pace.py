@@ -23,7 +23,7 @@ def turn_between(before: Viewpoint | None, view: Viewpoint) -> float:
 
 class Pace:
     def __init__(self, mission: Mission, drone: Drone) -> None:
-        self.model = model = flight_model(drone)
+        self.model = model = flight_model(drone, mission.planning.wind)
         self.timed = mission.planning.cost == "time"
         self.swap = mission.planning.swap_time if self.timed else 0.0
         self.photo = model.photo_stay if self.timed else 0.0

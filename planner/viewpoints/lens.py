@@ -33,7 +33,7 @@ class Frame:
 @dataclass(frozen=True)
 class Lens:
     distance: float  # metres from camera to surface
-    overlap: float
+    overlap: tuple[float, float]  # across, and down
     pitch_limits: tuple[float, float]
     frame: Frame
 
@@ -44,7 +44,7 @@ class Lens:
         across, down = np.tan(np.radians(inspection.field_of_view) / 2).tolist()
         frame = Frame((across, down), FARTHEST * inspection.stand_off, GRAZING)
         distance = max(inspection.stand_off, mission.safety.clearance + 0.01)
-        return cls(distance, inspection.overlap or 0.0, inspection.pitch_limits, frame)
+        return cls(distance, inspection.overlaps or (0.0, 0.0), inspection.pitch_limits, frame)
 
     @property
     def footprint(self) -> Floats:
@@ -57,7 +57,7 @@ class Lens:
     @property
     def steps(self) -> Floats:
         """Metres across and down from one photo to the next."""
-        return self.footprint * (1 - self.overlap)
+        return np.multiply(self.footprint, np.subtract(1, self.overlap), dtype=np.float64)
 
     @property
     def new_area(self) -> float:

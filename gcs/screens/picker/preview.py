@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gcs.record.entries import Event, Finished, Launched, Opened, Photographed
 from gcs.record.journal import read_journal
-from gcs.report.phrases import clock, count, share, subject
+from gcs.report.phrases import clock, count, overlap, subject
 from gcs.screens.picker.catalogue import Item
 from planner.domain.mission import Inspection
 from planner.inputs.mission_file import load_mission
@@ -64,5 +64,5 @@ def _mission(path: Path) -> Preview:
 def _photos(inspection: Inspection) -> tuple[str, str]:
     if inspection.points is not None:
         return inspection.points.name, ""
-    how = "one per face" if inspection.overlap is None else f"overlap {share(inspection.overlap)}"
+    how = overlap(inspection.overlaps) if inspection.overlaps else "one per face"
     return f"from {inspection.stand_off or 0:.3g} m", how

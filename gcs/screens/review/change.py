@@ -81,9 +81,10 @@ class ChangeDialog(Dialog[Mission]):
     def contents(self) -> ComposeResult:
         mission = self._mission
         with Horizontal(classes="row"):
-            if mission.inspection.overlap is not None:
-                yield Label("Overlap %")
-                yield _field(mission.inspection.overlap * 100, "overlap")
+            if (overlap := mission.inspection.overlap) is not None:
+                shares = overlap if isinstance(overlap, tuple) else (overlap,)
+                yield Label("Overlap % across, down" if len(shares) == 2 else "Overlap %")
+                yield from (_field(share * 100, "overlap") for share in shares)
             yield Tick("Survive the loss of any one drone", mission.robust, id="robust")
         charge = "Air s" if self._charge == "endurance" else "Range"
         headings = {
@@ -139,9 +140,12 @@ class ChangeDialog(Dialog[Mission]):
         robust = self.query_one("#robust", Tick).value
         if robust != self._mission.robust or (robust and len(fleet) == 1):
             changes["planning"] = {"robust": robust and len(fleet) > 1}
+        shares = []
         for field in self.query(".overlap").results(Input):
             percent = _number(field.value.strip("% "), "The overlap")
             if not 0 <= percent < 100:
                 raise CoveyError("The overlap must be from 0 to below 100 %.")
-            changes["inspection"] = {"overlap": round(percent / 100, 10)}
+            shares.append(round(percent / 100, 10))
+        if shares:
+            changes["inspection"] = {"overlap": shares if len(shares) == 2 else shares[0]}
         return changes

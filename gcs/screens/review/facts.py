@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 from textual.content import Content
 
-from gcs.report.phrases import charge, clock, count, metres, share
+from gcs.report.phrases import charge, clock, count, metres, overlap, share
 from gcs.screens.themes import drone_style
 from gcs.screens.widgets.lines import Column, drone_name, fact, tabulate, text
 from planner.domain.plan import Plan
@@ -27,10 +27,8 @@ COLUMNS = (
 
 def plan_facts(plan: Plan, width: int) -> list[Content]:
     mission, survey = plan.mission, plan.survey
-    overlap = mission.inspection.overlap
-    facts = [
-        ("Photos", f"{len(survey.viewpoints):,}", "" if overlap is None else f"overlap {share(overlap)}")
-    ]
+    overlaps = mission.inspection.overlaps
+    facts = [("Photos", f"{len(survey.viewpoints):,}", overlap(overlaps) if overlaps else "")]
     if survey.coverage:
         facts.append(("Coverage", share(survey.coverage.share), count(len(survey.coverage.gaps), "gap")))
     facts.append(("Duration", clock(plan.duration), "to last landing"))
