@@ -62,8 +62,8 @@ def place_by_control_points(mission: Mission, drawn: Floats, vertices: Floats) -
     if np.linalg.norm(shift) > _WORTH_A_WORD:
         notes.append(
             f"Warning: the model has moved {math.hypot(*shift[:2]):.1f} m level and {shift[2]:+.1f} m up, "
-            "and pads, boxes and points have not. Take the pads from the drones at preflight; or, if they were "
-            f"measured from the model, {_site_at(mission, shift)}."
+            "and pads, boxes and points have not. Take the pads from the drones at preflight; or, if they "
+            f"were measured from the model, {_site_at(mission, shift)}."
         )
     if not _fixes_heading(drawn):
         notes.append("The control points do not fix the model's heading: add one far from the others.")
