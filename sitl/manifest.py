@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sitl.ground import Ground
-from sitl.spec import Fault, FleetSpec, Radio, VehicleSpec
+from sitl.spec import Fault, FleetSpec, Hardware, Radio, VehicleSpec, Weather
 
 MANIFEST = "simulation.json"
 
@@ -29,6 +29,7 @@ def read_manifest(folder: Path) -> Manifest:
         "vehicles": tuple(map(_vehicle, spec["vehicles"])),
         "faults": tuple(Fault(**each) for each in spec["faults"]),
         "radio": spec["radio"] and Radio(**spec["radio"]),
+        "weather": Weather(**spec.get("weather", {})),
         "out": folder,
     }
     return Manifest(FleetSpec(**spec), Path(fields["state"]))
@@ -38,5 +39,9 @@ def _vehicle(fields: dict[str, Any]) -> VehicleSpec:
     ground = fields.get("ground")
     if ground is not None:
         ground = Ground(**ground | {"heights": tuple(map(tuple, ground["heights"]))})
-    fields |= {"pad": tuple(fields["pad"]), "ground": ground}
+    fields |= {
+        "pad": tuple(fields["pad"]),
+        "ground": ground,
+        "hardware": Hardware(**fields.get("hardware", {})),
+    }
     return VehicleSpec(**fields)

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import random
 from collections.abc import Callable
 
 from sitl.ardupilot.copter import Copter
@@ -18,6 +19,7 @@ from sitl.vehicle.port import Message, Port, mav
 from sitl.vehicle.telemetry import Telemetry
 from sitl.vehicle.transfers import PlainStore, Store, Transfers
 
+LATE_SHARE, LATEST = 0.05, 0.5  # of the bursts of packets, and seconds, when it is noisy
 STEPS_PER_ROW = 4  # 5 Hz, which the failsafes share
 
 
@@ -25,10 +27,12 @@ class Vehicle:
     def __init__(self, spec: VehicleSpec, fleet: FleetSpec) -> None:
         self.port = port = Port(spec.system_id, fleet.speedup)
         firmware = Copter if spec.autopilot == "ardupilot" else Multicopter
-        self.autopilot: Autopilot = firmware(spec, fleet.origin, port)
+        self.autopilot: Autopilot = firmware(spec, fleet.origin, port, fleet.weather)
         self.launched = math.inf  # when it first armed
         self.cut = Cut(uplink=False, downlink=False)
-        self._name = spec.name
+        self._name, self._other_station = spec.name, spec.hardware.other_station
+        self._lateness = random.Random(spec.name) if fleet.weather.noisy else None
+        self._held_until = 0.0
         self._steps = 0
         self._swap_time = fleet.swap_time if fleet.auto_swap else math.inf
         self._last_armed = math.inf
@@ -96,11 +100,17 @@ class Vehicle:
         if self._steps % STEPS_PER_ROW == 0 or self.wrecked:
             self._record(airframe.pose, photo=0)
             autopilot.watch()
+        if self._other_station and self._steps % round(1 / STEP) == 0:
+            self._hear_other_station(self._other_station)
         autopilot.parameters.step()
         self._transfers.step()
         self._telemetry.step()
 
     def take_packets(self) -> list[bytes]:
+        if self.port.now < self._held_until:
+            return []
+        if self._lateness and self.port.outbox and self._lateness.random() < LATE_SHARE:
+            self._held_until = self.port.now + self._lateness.uniform(0, LATEST)
         packets, self.port.outbox = self.port.outbox, []
         return [] if self.cut.downlink else packets
 
@@ -110,6 +120,11 @@ class Vehicle:
         self._truth.seek(0)
         self._truth.truncate()
         return rows
+
+    def _hear_other_station(self, system_id: int) -> None:
+        beat = mav.MAVLink_heartbeat_message(mav.MAV_TYPE_GCS, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3)
+        self.port.send_as(system_id, mav.MAV_COMP_ID_MISSIONPLANNER, beat)  # which also gives it its sender
+        self.autopilot.on_heartbeat(beat)
 
     def _record(self, pose: Pose, photo: int) -> None:
         x, y, z = pose.position

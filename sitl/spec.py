@@ -26,9 +26,12 @@ FaultKind = Literal[
     "takeoff-stall",  # the vehicle stops in its next climb from the ground
     "no-disarm",  # the vehicle stays armed after its next landing
     "drift",  # whenever it is held from then on, the vehicle creeps the way that it faces
+    "gnss",  # it loses its RTK fix, and its position wanders
+    "camera",  # its camera stores no more photos, and says so
 ]
 FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 MAX_SPEEDUP = 100
+MAX_WIND = 15
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +71,34 @@ class Radio:
 
 
 @dataclass(frozen=True, slots=True)
+class Weather:
+    """Seeded by each vehicle's name, so that a flight repeats."""
+
+    wind: float = 0.0  # m/s, with gusts
+    noisy: bool = False  # noisy, drifting position, a sagging gauge and late reports
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.wind <= MAX_WIND:
+            raise ValueError(f"the wind must be from 0 to {MAX_WIND} m/s, not {self.wind:g}")
+
+
+CALM = Weather()
+
+
+@dataclass(frozen=True, slots=True)
+class Hardware:
+    """How an aircraft, and the state that its crew left it in, may differ from the simplest one."""
+
+    camera: Literal["trigger", "hot shoe", "mavlink"] = "trigger"  # what vouches for a photo
+    charge: float = 1.0  # of every pack when it is fitted
+    rtk: bool = True
+    home_above: float | None = None  # metres; ArduPilot's home was set from another station, and is locked
+    other_station: int | None = None  # the system id of one on the pilot's controller
+    throttle: float = 0.0  # the pilot's stick, from 0 to 1
+    gimbal_knob: float | None = None  # degrees at which the pilot's knob holds the gimbal in flight
+
+
+@dataclass(frozen=True, slots=True)
 class VehicleSpec:
     name: str
     autopilot: Autopilot
@@ -79,6 +110,7 @@ class VehicleSpec:
     parameters: Mapping[str, float] = field(default_factory=dict)  # set before boot, over the defaults
     names_47: bool = False  # ArduPilot 4.7's parameter names and units
     ground: Ground | None = None  # None is level with its pad
+    hardware: Hardware = field(default_factory=Hardware)
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +124,7 @@ class FleetSpec:
     radio: Radio | None = None  # None is a perfect link
     auto_swap: bool = False  # swap a used battery after `swap_time` on the ground, unasked
     linger: float = 120.0  # wall seconds that the vehicles wait for a new owner after theirs is killed
+    weather: Weather = CALM
 
     def __post_init__(self) -> None:
         if not 0 < self.speedup <= MAX_SPEEDUP:

@@ -8,7 +8,7 @@ from sitl.ardupilot.flying import FlyingCopter
 from sitl.ardupilot.mission import CopterMission
 from sitl.ardupilot.modes import PILOTED, Mode
 from sitl.ardupilot.parameters import parameter_table
-from sitl.spec import Vec3, VehicleSpec
+from sitl.spec import CALM, Vec3, VehicleSpec, Weather
 from sitl.vehicle.autopilot import Behaviour, Identity, result
 from sitl.vehicle.items import Item, on_earth
 from sitl.vehicle.motion import Limits, Pursuit
@@ -22,6 +22,8 @@ MANNERS = Manners(1.0, 8.0, deaf_until=0, legacy_requests=True, exclusive=False,
 LAND_DETECTION = 1.7  # seconds from touching down until disarming
 BRAKE_SLIDE = 1.7  # metres per m/s: BRAKE takes longer to stop than GUIDED does
 BRAKE_JERK = 5.0
+GNSS, VOLTAGE_ONLY = 3, 3  # of EK3_SRC1_POSZ and of BATT_MONITOR
+THROTTLE_CHECK = 5  # a bit of RC_OPTIONS
 ARM_IN_AUTO = 0  # a bit of AUTO_OPTIONS
 LEVEL, CLIMB, DESCENT = 1, 2, 3  # the kinds of speed that DO_CHANGE_SPEED sets
 
@@ -31,8 +33,10 @@ class Copter(FlyingCopter):
     HELD_MODES = Mode.GUIDED, Mode.BRAKE
     mission: CopterMission
 
-    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port) -> None:
-        super().__init__(spec, origin, port)
+    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port, weather: Weather = CALM) -> None:
+        super().__init__(spec, origin, port, weather)
+        if (above := spec.hardware.home_above) is not None:
+            self.home, self.home_locked = at_height(spec.pad, spec.pad[2] + above), True
         version = (4, 7, 0) if spec.names_47 else (4, 6, 2)
         self.identity = Identity(mav.MAV_AUTOPILOT_ARDUPILOTMEGA, version, 64495, 3, {}, MANNERS)
         settings = {"MAV_SYSID" if spec.names_47 else "SYSID_THISMAV": spec.system_id, **spec.parameters}
@@ -61,6 +65,7 @@ class Copter(FlyingCopter):
             mav.MAV_CMD_MISSION_START: self._start_mission,
             mav.MAV_CMD_DO_SET_MISSION_CURRENT: lambda command: result(self.set_current(int(command.param1))),
             mav.MAV_CMD_DO_REPOSITION: self._reposition,
+            mav.MAV_CMD_DO_SET_HOME: self._set_home,
         }
 
     def set_mode(self, mode: int) -> bool:
@@ -105,7 +110,14 @@ class Copter(FlyingCopter):
 
     def watch(self) -> None:
         self._trail.visit(self.airframe.position)
+        self.airframe.gnss_height = self.parameters["EK3_SRC1_POSZ"] == GNSS
         self._failsafes.watch()
+
+    def gauge(self) -> float | None:
+        battery = self.airframe.battery
+        return (
+            None if self.parameters["BATT_MONITOR"] == VOLTAGE_ONLY else battery.by_voltage + battery.missing
+        )
 
     def limits(self) -> Limits:
         parameters = self.parameters
@@ -130,6 +142,11 @@ class Copter(FlyingCopter):
         allowed = self.mode == Mode.AUTO and self.parameters.bit("AUTO_OPTIONS", ARM_IN_AUTO)
         if self.mode not in (*PILOTED, Mode.GUIDED) and not allowed:
             return f"Arm: {Mode(self.mode).name} mode not armable"
+        checked = self.parameters.bit("RC_OPTIONS", THROTTLE_CHECK) and not self.parameters.bit(
+            "PILOT_THR_BHV", 0
+        )
+        if checked and 1000 * self.spec.hardware.throttle > self.parameters["RC3_DZ"]:
+            return "Arm: Throttle (RC3) is not neutral"
         return "PreArm: Battery failsafe" if self._failsafes.battery_is("LOW") else None
 
     def arm(self) -> None:
@@ -151,17 +168,20 @@ class Copter(FlyingCopter):
 
     def report_photo(self) -> None:
         """The angles are the vehicle's, not the gimbal's."""
-        position = self.airframe.position
+        position, captures = self.airframe.estimate, self.captures * (self.spec.hardware.camera == "hot shoe")
         latitude, longitude, altitude = self.coordinates(position)
         self._feedback = mav.MAVLink_camera_feedback_message(
             round(self.port.now * 1e6), 0, 0, self.photos % 65536, latitude, longitude, altitude,
-            position[2] - self.home[2], 0, 0, self.airframe.yaw, 0, mav.CAMERA_FEEDBACK_PHOTO,
+            position[2] - self.home[2], 0, self.airframe.lean, self.airframe.yaw, 0,
+            mav.CAMERA_FEEDBACK_PHOTO, captures % 65536,
         )  # fmt: skip
         self.port.send(self._feedback)
 
     def last_photo(self, message_id: int) -> Message | None:
         if message_id != mav.MAVLINK_MSG_ID_CAMERA_FEEDBACK:
             return None
+        if self._feedback:
+            self._feedback.img_idx = self.photos % 65536  # even if the hot shoe has been silent since
         return self._feedback or mav.MAVLink_camera_feedback_message(*[0] * 13)
 
     def _retrace(self) -> Behaviour:
@@ -169,6 +189,13 @@ class Copter(FlyingCopter):
             yield from self.fly_to(point, through=True, returning=True)
         yield from self.fly_to(at_height(self.home, self.home[2] + 2), returning=True)
         yield from self._finish_return()
+
+    def _set_home(self, command: Item) -> int:
+        if command.param1 != 1:  # only "where it is" is simulated
+            return result(False)
+        self.home = self.airframe.position
+        self.home_locked = True
+        return result(True)
 
     def _start_mission(self, command: Item) -> int:
         if command.param1 or command.param2:

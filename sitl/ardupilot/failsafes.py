@@ -26,9 +26,9 @@ class Failsafes:
     def battery_is(self, level: str) -> bool:
         """`level` is LOW or CRT."""
         parameters, battery = self._copter.parameters, self._copter.airframe.battery
-        return (
-            battery.cell_volts * self._copter.identity.cells < parameters[f"BATT_{level}_VOLT"]
-            or battery.charge * parameters["BATT_CAPACITY"] < parameters[f"BATT_{level}_MAH"]
+        share = self._copter.gauge()
+        return battery.cell_volts * self._copter.identity.cells < parameters[f"BATT_{level}_VOLT"] or (
+            share is not None and share * parameters["BATT_CAPACITY"] < parameters[f"BATT_{level}_MAH"]
         )
 
     def watch(self) -> None:

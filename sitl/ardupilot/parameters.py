@@ -47,6 +47,14 @@ TABLE = (
     Parameter("FENCE_ACTION", 1, INT8),
     Parameter("FENCE_ALT_MAX", 100),
     Parameter("FENCE_RADIUS", 300),
+    Parameter("EK3_SRC1_POSZ", 1, INT8),
+    Parameter("RC_OPTIONS", 32, INT32),
+    Parameter("PILOT_THR_BHV", 0, INT16),
+    Parameter("RCMAP_THROTTLE", 3, INT8),
+    Parameter("RC3_MIN", 1000, INT16),
+    Parameter("RC3_MAX", 2000, INT16),
+    Parameter("RC3_DZ", 30, INT16),
+    Parameter("RC3_REVERSED", 0, INT8),
     # Only ever read: the pilot's transmitter never fails, rally points are not flown to, and GUIDED
     # always flies straight.
     Parameter("FS_THR_ENABLE", 1, INT8),

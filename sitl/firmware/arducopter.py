@@ -9,6 +9,7 @@ from pymavlink import DFReader
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from sitl.firmware.firmware import LOOPBACK, FlightLog, Floats, Launch, armed_spans, free_port
+from sitl.spec import Weather
 
 _HOVER_CURRENT = 28.2  # amperes drawn by the simulated airframe
 _CALIBRATED = {
@@ -40,6 +41,7 @@ class ArduCopter:
     def prepare(self, binary: Path, launch: Launch) -> tuple[list[str], dict[str, str]]:
         vehicle = launch.vehicle
         parameters = _CALIBRATED | _AIRFRAME | _PAYLOAD | _LOGGING | dict([self.battery(vehicle.endurance)])
+        parameters |= _weather(launch.weather)
         lines = [f"{name} {value}\n" for name, value in (parameters | dict(vehicle.parameters)).items()]
         (launch.folder / "defaults.parm").write_text("".join(lines), encoding="ascii")
         command = [
@@ -73,3 +75,9 @@ class ArduCopter:
             return None
         flights = armed_spans(*table("ARM").T)
         return FlightLog(truth[:, :4], truth[:, [0, 4, 5]], table("MNT"), table("CAM")[:, 0], flights)
+
+
+def _weather(weather: Weather) -> dict[str, float]:
+    gusts = {"SIM_WIND_SPD": weather.wind, "SIM_WIND_TURB": weather.wind / 4, "SIM_WIND_T_ALT": 10}
+    drift = {"SIM_BARO_DRIFT": 0.005, "SIM_BAR2_DRIFT": 0.005}  # m/s
+    return (gusts if weather.wind else {}) | (drift if weather.noisy else {})

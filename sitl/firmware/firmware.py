@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from sitl.spec import Vec3, VehicleSpec
+from sitl.spec import CALM, Vec3, VehicleSpec, Weather
 
 Floats = NDArray[np.float64]
 LOOPBACK = "127.0.0.1"
@@ -24,6 +24,7 @@ class Launch:
     speedup: float
     relay_port: int
     folder: Path  # its working directory, which gets its logs
+    weather: Weather = CALM
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,12 @@ class FirmwareFleet:
         folder.mkdir(parents=True)
         latitude, longitude, altitude = map(float, pymap3d.enu2geodetic(*vehicle.pad, *self._spec.origin))
         launch = Launch(
-            vehicle, (latitude, longitude, altitude), self._spec.speedup, relay.inner.getsockname()[1], folder
+            vehicle,
+            (latitude, longitude, altitude),
+            self._spec.speedup,
+            relay.inner.getsockname()[1],
+            folder,
+            self._spec.weather,
         )
         command, environment = relay.firmware.prepare(self._binaries[vehicle.autopilot], launch)
         return Process(command, environment, folder)

@@ -12,27 +12,6 @@ from sitl.firmware.firmware import FlightLog, Floats, Launch, armed_spans, free_
 
 _BUILT_IN_QUADCOPTER = "10040"
 _PAYLOAD = {"MNT_MODE_IN": 4, "MNT_MODE_OUT": 0, "MNT_RANGE_PITCH": 180, "MNT_DO_STAB": 1, "TRIG_MODE": 4}
-# The estimator, told how noisy the simulated sensors are. Untuned, it is out by up to 1 m and 8 degrees.
-_ESTIMATOR = {
-    "EKF2_ACC_NOISE": 1,
-    "EKF2_GYR_NOISE": 0.1,
-    "EKF2_BARO_NOISE": 0.25,
-    "EKF2_HGT_REF": 0,
-    "EKF2_GND_EFF_DZ": 0,
-    # These sensors have no bias. Free to learn one, it keeps the error of its heading reset at take-off.
-    "EKF2_ABIAS_INIT": 0.01,
-    "EKF2_ACC_B_NOISE": 0.0001,
-    "EKF2_GBIAS_INIT": 0.005,
-    "EKF2_MAG_B_NOISE": 0,
-    "EKF2_MAG_E_NOISE": 0,
-    "EKF2_MAG_NOISE": 0.01,
-    "EKF2_MAG_GATE": 6,
-    "EKF2_MAG_ACCLIM": 0,
-    "EKF2_HEAD_NOISE": 1,
-}
-# Position gains for this airframe. With the generic ones it wanders 0.2 m on each axis in still air.
-_GAINS = {"MPC_XY_P": 1.5, "MPC_XY_VEL_P_ACC": 3, "MPC_Z_P": 1.5}
-TUNING = _ESTIMATOR | _GAINS
 _SIMULATION = {
     "SIM_BAT_MIN_PCT": 0,
     "SDLOG_MODE": 2,  # one log from boot to shutdown
@@ -55,10 +34,12 @@ class Px4:
         scripts = binary.parents[1] / "etc"
         if not scripts.is_dir():
             raise ValueError(f"{self.variable} must be inside its build folder: {scripts} is missing")
+        if launch.weather.wind:
+            raise ValueError("PX4's own simulator has no wind")
         if importlib.util.find_spec("pyulog") is None:
             raise ValueError("reading PX4's log needs pyulog: pip install pyulog")
         vehicle, folder, port = launch.vehicle, launch.folder, free_port()
-        parameters = _PAYLOAD | TUNING | _SIMULATION | dict([self.battery(vehicle.endurance)])
+        parameters = _PAYLOAD | _SIMULATION | dict([self.battery(vehicle.endurance)])
         parameters |= {"MAV_SYS_ID": vehicle.system_id, **vehicle.parameters}
         settings = [f"param set {name} {value:g}" for name, value in parameters.items()]
         _write_lines(
@@ -67,13 +48,11 @@ class Px4:
         )
         # Its last step fails in a build without log replay, and PX4 would take that for a failed start.
         _write_lines(folder / "start" / "rcS", [". etc/init.d-posix/rcS", "true"])
-        link = f"-u {port}"
         _write_lines(
             folder / "start" / "px4-rc.mavlink",
             [
                 "uxrce_dds_client stop",
-                f"mavlink start {link} -o {launch.relay_port} -m custom -r 400000",
-                f"mavlink stream {link} -s CAMERA_IMAGE_CAPTURED -r 50",
+                f"mavlink start -u {port} -o {launch.relay_port} -m custom -r 400000",
             ],
         )
         _write_lines(

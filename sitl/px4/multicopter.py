@@ -7,7 +7,7 @@ from sitl.px4.flying import FlyingMulticopter
 from sitl.px4.mission import Px4Mission
 from sitl.px4.modes import PILOTED, Mode, custom_mode
 from sitl.px4.parameters import TABLE
-from sitl.spec import Vec3, VehicleSpec
+from sitl.spec import CALM, Vec3, VehicleSpec, Weather
 from sitl.vehicle.autopilot import Behaviour, Identity, quaternion, result
 from sitl.vehicle.items import Item, on_earth
 from sitl.vehicle.motion import Pursuit
@@ -30,6 +30,9 @@ STREAMS = {
 }  # fmt: skip
 LAND_DETECTION = 1.0  # seconds
 BRAKING_DELAY = 0.8  # seconds
+GNSS, BY_MAVLINK = 1, 3  # of EKF2_HGT_REF and of TRIG_INTERFACE
+GIMBAL_BY_MAVLINK = (0, 4)  # of MNT_MODE_IN
+BARE_PORTS, UNTRIGGERED_PORTS = (1, 7), (0, 1, 7, 10)  # of MAV_n_MODE: no photo reports, and no triggers
 TAKE_CONTROL = -2  # of the gimbal
 
 
@@ -38,11 +41,19 @@ class Multicopter(FlyingMulticopter):
     HELD_MODES = (Mode.HOLD,)
     mission: Px4Mission
 
-    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port) -> None:
-        super().__init__(spec, origin, port)
+    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port, weather: Weather = CALM) -> None:
+        super().__init__(spec, origin, port, weather)
         self.identity = Identity(mav.MAV_AUTOPILOT_PX4, (1, 16, 1), 321791, 4, STREAMS, MANNERS)
-        settings = {"MAV_SYS_ID": spec.system_id, **spec.parameters}
+        settings = {
+            "MAV_SYS_ID": spec.system_id,
+            "CAM_CAP_FBACK": spec.hardware.camera == "hot shoe",
+            **spec.parameters,
+        }
         self.parameters = Parameters(port, TABLE, settings, bytewise=True)
+        self._at_boot = {name: self.parameters[name] for name in ("TRIG_MODE", "MNT_MODE_IN")}
+        self.airframe.gnss_height = self.parameters["EKF2_HGT_REF"] == GNSS
+        if self.parameters["MAV_0_MODE"] in BARE_PORTS:
+            self.muted.add("CAMERA_IMAGE_CAPTURED")
         self.mission = Px4Mission(self)
         self.fence.on_change = self.mission.check
         self.mode = Mode.HOLD
@@ -111,6 +122,9 @@ class Multicopter(FlyingMulticopter):
     def watch(self) -> None:
         self._failsafes.watch()
 
+    def gauge(self) -> float | None:
+        return self.airframe.battery.by_voltage
+
     def landing_rate(self) -> float:
         parameters, height = self.parameters, self.airframe.position[2] - self.home[2]
         if height < parameters["MPC_LAND_ALT3"]:
@@ -147,10 +161,13 @@ class Multicopter(FlyingMulticopter):
         return 81 if self.mode in PILOTED else 29
 
     def report_photo(self) -> None:
-        position, yaw, pitch = self.airframe.pose
+        position, yaw, pitch = self.airframe.estimate, self.airframe.pose.yaw, self.airframe.servo_pitch
         latitude, longitude, altitude = self.coordinates(position)
-        microseconds, number = round(self.port.now * 1e6), self.photos - 1
+        microseconds = round(self.port.now * 1e6)
+        number = (self.captures if self.parameters["CAM_CAP_FBACK"] else self.photos) - 1
         self.port.send(mav.MAVLink_camera_trigger_message(microseconds, number))
+        if "CAMERA_IMAGE_CAPTURED" in self.muted:
+            return
         self.port.send(
             mav.MAVLink_camera_image_captured_message(
                 microseconds // 1000 % 2**32, 0, 1, latitude, longitude, round(altitude * 1000),
@@ -179,6 +196,9 @@ class Multicopter(FlyingMulticopter):
         yield from self.land_at(landing)
 
     def _select(self, mode: int) -> int:
+        """Any choice of mode, even of the present one, counts as taking over from a failsafe."""
+        if self.failsafe_acts and mode == self.mode == Mode.HOLD:
+            self.enter(Mode.HOLD, iter(()))
         return result(self.set_mode(mode), mav.MAV_RESULT_TEMPORARILY_REJECTED)
 
     def _start_mission(self, command: Item) -> int:
@@ -224,17 +244,22 @@ class Multicopter(FlyingMulticopter):
 
     def _point(self, pitch: float, yaw: float) -> int:
         reach = self.parameters["MNT_RANGE_PITCH"] / 2
-        possible = self.parameters["MNT_MODE_IN"] >= 0 and math.isfinite(pitch)
+        possible = self._at_boot["MNT_MODE_IN"] in GIMBAL_BY_MAVLINK and math.isfinite(pitch)
         if possible:
             pan = shortest_turn(0, yaw) if math.isfinite(yaw) else self.airframe.gimbal_target[1]
             self.airframe.gimbal_target = (clamp(pitch, -reach, reach), pan)
         return result(possible)
 
     def _shoot(self, wanted: bool) -> int:
-        possible = wanted and bool(self.parameters["TRIG_MODE"])
-        if possible:
-            self.take_photo()
-        return result(possible)
+        running = bool(self._at_boot["TRIG_MODE"])
+        if running and wanted:
+            by_mavlink = self.parameters["TRIG_INTERFACE"] == BY_MAVLINK
+            if by_mavlink and self.parameters["MAV_1_MODE"] in UNTRIGGERED_PORTS:
+                self.photos += 1  # the camera never hears of it
+                self.report_photo()
+            else:
+                self.take_photo()
+        return result(running)
 
 
 def _sub_mode(command: Item) -> int:

@@ -46,7 +46,15 @@ TABLE = (
     Parameter("GF_ACTION", 2, INT32),
     Parameter("GF_MAX_HOR_DIST", 0),
     Parameter("GF_MAX_VER_DIST", 0),
-    # Only ever read: the pilot's transmitter never fails, every turn ends, and Hold never climbs.
+    Parameter("COM_FLTT_LOW_ACT", 3, INT32),
+    Parameter("EKF2_HGT_REF", 1, INT32),
+    # Only ever read: the pilot's transmitter never fails, every turn ends, Hold never climbs, and it has no
+    # limit of its own on wind, time or accuracy.
+    Parameter("COM_WIND_MAX", -1),
+    Parameter("COM_WIND_MAX_ACT", 0, INT32),
+    Parameter("COM_FLT_TIME_MAX", -1, INT32),
+    Parameter("COM_POS_LOW_EPH", -1),
+    Parameter("COM_POS_LOW_ACT", 3, INT32),
     Parameter("MIS_YAW_TMT", -1),
     Parameter("NAV_MIN_LTR_ALT", -1),
     Parameter("NAV_RCL_ACT", 2, INT32),
@@ -57,7 +65,16 @@ TABLE = (
     Parameter("CAL_GYRO0_ID", 1310988, INT32),
     Parameter("CAL_ACC0_ID", 1310988, INT32),
     Parameter("CAL_MAG0_ID", 197388, INT32),
+    Parameter("BAT1_CAPACITY", 3300),
     Parameter("TRIG_MODE", 4, INT32),
+    Parameter("TRIG_INTERFACE", 4, INT32),
+    Parameter("CAM_CAP_FBACK", 0, INT32),
+    Parameter("MAV_0_CONFIG", 101, INT32),
+    Parameter("MAV_0_MODE", 0, INT32),  # the station's port
+    Parameter("MAV_1_CONFIG", 102, INT32),
+    Parameter("MAV_1_MODE", 2, INT32),  # the camera's
+    Parameter("MAV_2_CONFIG", 0, INT32),
+    Parameter("MNT_DO_STAB", 1, INT32),
     Parameter("MNT_MODE_IN", 4, INT32),
     Parameter("MNT_MODE_OUT", 0, INT32),
     Parameter("MNT_RANGE_PITCH", 180),

@@ -3,12 +3,15 @@
 import math
 from typing import NamedTuple
 
-from sitl.spec import Vec3, VehicleSpec
+from sitl.spec import CALM, Vec3, VehicleSpec, Weather
 from sitl.vehicle.battery import Battery
+from sitl.vehicle.disturbance import Disturbance
 from sitl.vehicle.motion import STEP, Fall, Motion, Pursuit, State, Track
 from sitl.vehicle.vectors import add, at_height, clamp, level_distance, shortest_turn
 
 GIMBAL_RATE = 60.0  # degrees/s
+FREE_AIR = 2.0  # metres above the ground
+SAG, CLIMB_LOAD, SAG_SECONDS = 0.1, 0.1, 1.5  # of a battery in a hover; more for each m/s up; and its lag
 PAD_RADIUS, PAD_DEPTH = 2.0, 1.5  # metres
 
 
@@ -21,10 +24,13 @@ class Pose(NamedTuple):
 class Airframe:
     """There is the ground and its own pad to come down on, and nothing else to hit."""
 
-    def __init__(self, spec: VehicleSpec) -> None:
-        self.state = State(spec.pad)
+    def __init__(self, spec: VehicleSpec, weather: Weather = CALM) -> None:
+        self.state = State(spec.pad)  # on the path that its autopilot flies, and so without any disturbance
+        self.disturbance = Disturbance(weather, spec.hardware.rtk, spec.name)
+        self.gnss_height = False  # else its height is the barometer's
+        self._sags, self._progress = weather.noisy, 0.0
         self._pad, self._land = spec.pad, spec.ground
-        self.battery = Battery(spec.endurance)
+        self.battery = Battery(spec.endurance, spec.hardware.charge)
         self.motion: Motion | None = None  # None on the ground
         self.yaw = 0.0
         self.turn_left = 0.0  # degrees, clockwise
@@ -34,6 +40,8 @@ class Airframe:
         self.wrecked = False
         self.exposures: list[Pose] = []  # not yet written down
         self.misfires = 0  # how many of the next exposures fail
+        self.stores_photos = True
+        self.gimbal_knob = spec.hardware.gimbal_knob
 
     @property
     def position(self) -> Vec3:
@@ -64,7 +72,35 @@ class Airframe:
 
     @property
     def pose(self) -> Pose:
-        return Pose(self.position, (self.yaw + self.gimbal[1]) % 360, self.gimbal[0])
+        """The true one. The autopilot steers by its sensors, so their error is in where it really is."""
+        share = self._aloft
+        position = add(add(self.position, self.disturbance.sway, share), self._sensor_error, -share)
+        return Pose(position, (self.yaw + self.gimbal[1]) % 360, self.servo_pitch + self.lean)
+
+    @property
+    def estimate(self) -> Vec3:
+        """Where its autopilot says that it is."""
+        return add(add(self.pose.position, self._sensor_error), self.disturbance.jitter())
+
+    @property
+    def lean(self) -> float:
+        """Degrees of pitch against the wind."""
+        return self.disturbance.lean(self.yaw) * self._aloft
+
+    @property
+    def servo_pitch(self) -> float:
+        """Against the airframe. The gimbal makes up for the lean until it meets its stop."""
+        return clamp(self.gimbal[0] - self.lean, -90, 90)
+
+    @property
+    def _aloft(self) -> float:
+        """From 0 on the ground, which holds it still, to 1."""
+        return clamp(self.height / FREE_AIR, 0, 1) if self.airborne else 0.0
+
+    @property
+    def _sensor_error(self) -> Vec3:
+        error = self.disturbance.gnss_error
+        return error if self.gnss_height else at_height(error, self.disturbance.barometer_error)
 
     def steer(self, motion: Motion) -> None:
         if not self.falling:
@@ -86,20 +122,29 @@ class Airframe:
         if self.misfires:
             self.misfires -= 1
             return False
-        self.exposures.append(self.pose)
+        if self.stores_photos:
+            self.exposures.append(self.pose)
         return True
 
     def step(self) -> None:
+        self.disturbance.step(self.airborne)
+        load = 1 + CLIMB_LOAD * self.state.velocity[2] if self.airborne and self._sags else 0.0
+        self.battery.sag += (SAG * load - self.battery.sag) * STEP / SAG_SECONDS
+        if self.gimbal_knob is not None and self.airborne:
+            self.gimbal_target = (self.gimbal_knob, 0.0)
         if self.gimbal != self.gimbal_target:
             (pitch, yaw), (to_pitch, to_yaw), most = self.gimbal, self.gimbal_target, GIMBAL_RATE * STEP
             self.gimbal = (clamp(to_pitch, pitch - most, pitch + most), clamp(to_yaw, yaw - most, yaw + most))
         if self.motion is None:
             return
-        self.motion.advance(self.state)
+        self._progress += 1 if self.falling else self.disturbance.pace
+        if self._progress >= 1:
+            self._progress -= 1
+            self.motion.advance(self.state)
         turn = clamp(self.turn_left, -self._turn_rate * STEP, self._turn_rate * STEP)
         self.yaw = (self.yaw + turn) % 360
         self.turn_left -= turn
-        self.battery.use(STEP)
+        self.battery.use(STEP * self.disturbance.drain)
         if self.battery.charge == 0:
             self.steer(Fall())
         if self.height < 0 and self.state.velocity[2] < 0:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 from sitl.geodesy import SiteFrame
-from sitl.spec import Vec3, VehicleSpec
+from sitl.spec import CALM, Vec3, VehicleSpec, Weather
 from sitl.vehicle.airframe import Airframe
 from sitl.vehicle.battery import Battery
 from sitl.vehicle.items import ABSOLUTE_FRAMES, Fence, Item, checked_fence_item
@@ -65,10 +65,10 @@ class Autopilot(ABC):
     mission: MissionStore
     mode: int  # the heartbeat's custom mode
 
-    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port) -> None:
+    def __init__(self, spec: VehicleSpec, origin: Vec3, port: Port, weather: Weather = CALM) -> None:
         self.spec, self.port = spec, port
         self.frame = SiteFrame(origin)
-        self.airframe = Airframe(spec)
+        self.airframe = Airframe(spec, weather)
         self.watchdog = Watchdog(port)
         self.fence = FenceStore(self.frame)
         self.home = spec.pad
@@ -76,7 +76,10 @@ class Autopilot(ABC):
         self.phase: int = mav.MAV_LANDED_STATE_IN_AIR  # while airborne
         self.stalled = False  # the mode stands still until it is changed
         self.misses_landing = False  # it does not notice that it is down, so only force disarms it
-        self.photos = 0
+        self.photos = self.captures = 0  # triggers, and those that the camera stored
+        self.home_locked = False
+        self.failsafe_acts = False
+        self.muted: set[str] = set()  # reports of events that its port sends only when asked to
         self.behaviour: Behaviour = iter(())
         self._grounded_since = 0.0
         self.has_flown = False
@@ -118,6 +121,10 @@ class Autopilot(ABC):
     @abstractmethod
     def report_photo(self) -> None: ...
 
+    @abstractmethod
+    def gauge(self) -> float | None:
+        """The share of its battery that it believes is left; None if it cannot tell."""
+
     def last_photo(self, message_id: int) -> Message | None:
         """The report of the last photo, if this autopilot repeats it on request."""
         return None
@@ -137,14 +144,14 @@ class Autopilot(ABC):
 
     def enter(self, mode: int, behaviour: Behaviour) -> None:
         self.mode, self.behaviour = mode, behaviour
-        self.stalled = False
+        self.stalled = self.failsafe_acts = False
         self.phase = mav.MAV_LANDED_STATE_IN_AIR
         self.airframe.turn_left = 0.0
         self.brake()
 
     def arm(self) -> None:
         self.armed, self.has_flown, self._grounded_since = True, False, self.port.now
-        self.home = self.airframe.position
+        self.home = self.home if self.home_locked else self.airframe.position
         self.port.say("Arming motors")
 
     def disarm(self) -> None:
@@ -162,15 +169,23 @@ class Autopilot(ABC):
 
     def swap_battery(self) -> None:
         if not self.armed and not self.airframe.airborne:
-            self.airframe.battery = Battery(self.spec.endurance)
+            self.airframe.battery = Battery(self.spec.endurance, self.spec.hardware.charge)
             self.port.note("battery swapped")
 
     def take_photo(self) -> None:
-        if self.airframe.expose():
-            self.photos += 1
-            self.report_photo()
-        else:
+        if not self.airframe.expose():
             self.port.note("the camera misfired")
+            return
+        camera, stored = self.spec.hardware.camera, self.airframe.stores_photos
+        self.photos, self.captures = self.photos + 1, self.captures + stored
+        if stored or camera != "hot shoe":
+            self.report_photo()
+        if camera == "mavlink" or (camera == "trigger" and not stored):  # the fault is one that it reports
+            index, no_angles = self.captures - 1 if stored else -1, [0.0] * 4
+            report = mav.MAVLink_camera_image_captured_message(
+                round(self.port.now * 1000), 0, 1, 0, 0, 0, 0, no_angles, index, stored, b""
+            )
+            self.port.send_as(self.spec.system_id, mav.MAV_COMP_ID_CAMERA, report)
 
     def locate(self, item: Item) -> Vec3:
         """An item's place in the site frame."""

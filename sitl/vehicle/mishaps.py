@@ -55,6 +55,10 @@ class Mishaps:
                 pilot.airframe.battery.fail()
             case "photo":
                 pilot.airframe.misfires += 1
+            case "gnss":
+                pilot.airframe.disturbance.lose_fix()
+            case "camera":
+                pilot.airframe.stores_photos = False
             case "upload":
                 self._transfers.failures += 1
             case "no-disarm":

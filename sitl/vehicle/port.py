@@ -27,6 +27,10 @@ class Port:
         self.outbox.append(message.pack(self._codec))
         self._codec.seq = (self._codec.seq + 1) % 256
 
+    def send_as(self, system: int, component: int, message: Message) -> None:
+        """Pass on a message of its camera's, or of another station's."""
+        self.outbox.append(message.pack(mav.MAVLink(None, system, component)))
+
     def say(self, text: str, severity: int = mav.MAV_SEVERITY_INFO) -> None:
         self.note(text)
         self.send(mav.MAVLink_statustext_message(severity, text.encode()[:50]))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sitl.vehicle.autopilot import Autopilot, quaternion, result
 from sitl.vehicle.items import Item
 from sitl.vehicle.port import Message, mav
-from sitl.vehicle.vectors import minus, shortest_turn
+from sitl.vehicle.vectors import add, minus, shortest_turn
 
 SENSORS = sum(
     getattr(mav, f"MAV_SYS_STATUS_{name}")
@@ -38,6 +38,8 @@ class Telemetry:
             "GLOBAL_POSITION_INT": self._global_position,
             "LOCAL_POSITION_NED": self._local_position,
             "ATTITUDE": self._attitude,
+            "ATTITUDE_QUATERNION": self._attitude_quaternion,
+            "RC_CHANNELS": self._sticks,
             "VFR_HUD": self._hud,
             "HOME_POSITION": self._home,
             "EXTENDED_SYS_STATE": self._landed_state,
@@ -87,6 +89,9 @@ class Telemetry:
                     self._stream(name, 1 / rate if rate else 0)
 
     def _set_interval(self, command: Item) -> int:
+        if command.param1 == mav.MAVLINK_MSG_ID_CAMERA_IMAGE_CAPTURED and command.param2 >= 0:
+            self._autopilot.muted.discard("CAMERA_IMAGE_CAPTURED")
+            return result(True)
         name = self._names.get(int(command.param1))
         if name is not None:
             self._stream(name, command.param2 / 1e6 if command.param2 else self._defaults.get(name, 0))
@@ -114,6 +119,7 @@ class Telemetry:
         pilot = self._autopilot
         flags = pilot.base_mode() | (mav.MAV_MODE_FLAG_SAFETY_ARMED if pilot.armed else 0)
         status = mav.MAV_STATE_ACTIVE if pilot.armed else mav.MAV_STATE_STANDBY
+        status = mav.MAV_STATE_CRITICAL if pilot.armed and pilot.failsafe_acts else status
         kind = pilot.identity.autopilot
         return mav.MAVLink_heartbeat_message(mav.MAV_TYPE_QUADROTOR, kind, flags, pilot.mode, status, 3)
 
@@ -122,7 +128,12 @@ class Telemetry:
         battery = self._airframe.battery
         amperes = battery.drain * CAPACITY_MAH * 3.6 if self._airframe.airborne else 0
         volts = battery.cell_volts * self._autopilot.identity.cells
-        return round(volts * 1000), min(round(amperes * 100), 32767), round(battery.charge * 100)
+        share = self._autopilot.gauge()
+        return (
+            round(volts * 1000),
+            min(round(amperes * 100), 32767),
+            -1 if share is None else round(share * 100),
+        )
 
     def _system_status(self) -> Message:
         return mav.MAVLink_sys_status_message(
@@ -138,20 +149,26 @@ class Telemetry:
         )  # fmt: skip
 
     def _gps(self) -> Message:
-        latitude, longitude, altitude = self._autopilot.coordinates(self._airframe.position)
+        sensors = self._airframe.disturbance
+        latitude, longitude, altitude = self._autopilot.coordinates(
+            add(self._airframe.pose.position, sensors.gnss_error)
+        )
+        fix = mav.GPS_FIX_TYPE_RTK_FIXED if sensors.rtk else mav.GPS_FIX_TYPE_3D_FIX
+        level, height = (round(1000 * metres) for metres in sensors.accuracy)
         east, north, _ = self._airframe.state.velocity
         course = round(math.degrees(math.atan2(east, north)) * 100) % 36000
         millimetres = round(altitude * 1000)
         return mav.MAVLink_gps_raw_int_message(
-            self._milliseconds * 1000, mav.GPS_FIX_TYPE_RTK_FIXED, latitude, longitude, millimetres,
-            70, 110, _centi(math.hypot(east, north)), course, 14, millimetres, 300, 300,
+            self._milliseconds * 1000, fix, latitude, longitude, millimetres,
+            70, 110, _centi(math.hypot(east, north)), course, 14, millimetres, level, height,
         )  # fmt: skip
 
     def _global_position(self) -> Message:
         airframe = self._airframe
-        latitude, longitude, altitude = self._autopilot.coordinates(airframe.position)
+        position = airframe.estimate
+        latitude, longitude, altitude = self._autopilot.coordinates(position)
         east, north, up = airframe.state.velocity
-        above_home = airframe.position[2] - self._autopilot.home[2]
+        above_home = position[2] - self._autopilot.home[2]
         return mav.MAVLink_global_position_int_message(
             self._milliseconds, latitude, longitude, round(altitude * 1000), round(above_home * 1000),
             _centi(north), _centi(east), _centi(-up), round(airframe.yaw * 100) % 36000,
@@ -169,6 +186,14 @@ class Telemetry:
         right = east * math.cos(yaw) - north * math.sin(yaw)
         roll, pitch = math.atan2(right, 9.81), math.atan2(-forward, 9.81)
         return mav.MAVLink_attitude_message(self._milliseconds, roll, pitch, yaw, 0, 0, 0)
+
+    def _attitude_quaternion(self) -> Message:
+        turn = quaternion(self._airframe.yaw, self._airframe.lean)
+        return mav.MAVLink_attitude_quaternion_message(self._milliseconds, *turn, 0, 0, 0)
+
+    def _sticks(self) -> Message:
+        throttle = round(1000 + 1000 * self._autopilot.spec.hardware.throttle)
+        return mav.MAVLink_rc_channels_message(self._milliseconds, 8, 1500, 1500, throttle, *[1500] * 15, 255)
 
     def _hud(self) -> Message:
         airframe = self._airframe
@@ -190,7 +215,8 @@ class Telemetry:
         return mav.MAVLink_extended_sys_state_message(mav.MAV_VTOL_STATE_UNDEFINED, state)
 
     def _gimbal(self) -> Message:
-        pitch, yaw = self._airframe.gimbal
+        """A servo gimbal gives its angle against the airframe, though its flags say otherwise."""
+        pitch, yaw = self._airframe.servo_pitch, self._airframe.gimbal[1]
         flags = mav.GIMBAL_DEVICE_FLAGS_ROLL_LOCK | mav.GIMBAL_DEVICE_FLAGS_PITCH_LOCK
         return mav.MAVLink_gimbal_device_attitude_status_message(
             0, 0, self._milliseconds, flags | mav.GIMBAL_DEVICE_FLAGS_YAW_IN_VEHICLE_FRAME,

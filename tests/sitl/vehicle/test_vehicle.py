@@ -104,7 +104,10 @@ def test_an_injected_cut_trips_the_failsafe_on_time_at_any_speed_up(autopilot):
 
 
 def test_it_falls_when_the_battery_is_empty_and_its_rows_stop(autopilot):
-    bench = Bench(autopilot, endurance=40).launch([takeoff(20), waypoint(0, 9, 20, 999)])
+    no_return = {"COM_FLTT_LOW_ACT": 0} if autopilot == "px4" else {}
+    bench = Bench(autopilot, endurance=40, parameters=no_return).launch(
+        [takeoff(20), waypoint(0, 9, 20, 999)]
+    )
     bench.run(90)
     lift_off = next(row.t for row in bench.truth if row.position[2] > 0)
     assert bench.truth[-1].t - lift_off == pytest.approx(42.3, abs=0.5)
