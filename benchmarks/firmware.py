@@ -1,4 +1,4 @@
-"""Flies a site on real firmware with one link cut, and judges it by the firmware's own logs.
+"""Flies a site on real firmware as shipped, and judges it by the firmware's own logs.
 
 python benchmarks/firmware.py MISSION.yaml OUT --autopilot px4 --drones 2 [--region X Y Z X Y Z]
 
@@ -19,15 +19,17 @@ import numpy as np
 
 from gcs.cli.main import main as covey
 from gcs.output.folder import load_output
-from gcs.record.entries import Became, Launched, Routed
+from gcs.record.entries import Became, Cleared, Launched, Routed
 from gcs.record.journal import read_journal
 from gcs.runtime.simulation import fleet_spec
 from mavlink_io.missions.encoding import encode
 from planner.inputs.mission_file import load_mission, revise
 from tests.support.missions import write_mission
+from tests.support.true_coverage import true_coverage
 from tests.support.truth import audit, read_tracks
 
-METRES, DEGREES, TIME_SHARE = 1.0, 5.0, 0.1
+METRES, DEGREES = 1.0, 5.0  # these are counted; a flight is judged by what its photos show
+TIME_SHARE, COVERAGE_LOST = 0.1, 0.01
 
 
 def write_job(options):
@@ -36,6 +38,8 @@ def write_job(options):
         drone.model_dump() | {"autopilot": options.autopilot} for drone in mission.fleet[: options.drones]
     ]
     changes = {"fleet": fleet}
+    if options.wind:
+        changes["planning"] = {"wind": options.wind}
     if options.region:
         changes["inspection"] = {"region": (options.region[:3], options.region[3:])}
     options.out.mkdir(parents=True, exist_ok=True)
@@ -43,16 +47,16 @@ def write_job(options):
 
 
 def photo_errors(plan, tracks):
-    """Metres and degrees (n, 2) from each photo to its viewpoint, and how many viewpoints have none."""
+    """Metres and degrees (n, 2) from each viewpoint to its best photo. Straight down may be either way up."""
     wanted = np.array([(*view.position, view.yaw, view.pitch) for view in plan.survey.viewpoints])
     photos = np.vstack([track[track[:, 6] == 1, 1:6] for track in tracks.values()])
     difference = photos[:, None] - wanted
     metres = np.linalg.norm(difference[..., :3], axis=2)
-    degrees = np.abs((difference[..., 3:] + 180) % 360 - 180).max(axis=2)
-    nearest = np.maximum(metres / METRES, degrees / DEGREES).argmin(axis=1)
-    missing = int((~((metres <= METRES) & (degrees <= DEGREES)).any(axis=0)).sum())
-    rows = np.arange(len(photos))
-    return np.column_stack([metres[rows, nearest], degrees[rows, nearest]]), missing
+    full_turn = np.where(wanted[:, 4] == -90, 180, 360)
+    turn = np.abs((difference[..., 3] + full_turn / 2) % full_turn - full_turn / 2)
+    degrees = np.maximum(turn, np.abs(difference[..., 4]))
+    best, columns = (metres + degrees / 20).argmin(axis=0), np.arange(len(wanted))
+    return np.column_stack([metres[best, columns], degrees[best, columns]])
 
 
 def timed_flights(folder):
@@ -98,14 +102,21 @@ def held_seconds(entries, start, end):
 def judge(mission_file, folder):
     plan, _ = load_output(folder)
     tracks, flown, safety = read_tracks(folder), audit(mission_file, folder), plan.mission.safety
-    errors, missing = photo_errors(plan, tracks)
+    errors = photo_errors(plan, tracks)
+    planned, covered = true_coverage(mission_file, folder)
+    budgets = [entry.budget for entry in read_journal(folder) if isinstance(entry, Cleared)]
+    # The airframe's size and the model's place are no part of what a simulated point can lose.
+    allowed = min(budget.position + budget.drift + budget.tracking for budget in budgets)
     gaps = np.concatenate([np.diff(track[track[:, 6] == 1, 0]) for track in tracks.values()])
     items = sum(len(encode(sortie, plan.mission).items) for sortie in plan.sorties)
-    print(f"{flown.viewpoints} viewpoints, {flown.photos} photos, {missing} viewpoints without a good one")
+    far, turned = (errors > (METRES, DEGREES)).sum(axis=0)
+    print(f"{flown.viewpoints} viewpoints, {flown.photos} photos; {far} over 1 m off, {turned} over 5°")
+    print(f"coverage: {covered:.3f} from the true poses, {planned:.3f} from the planned ones")
     print(
         "photo error: mean {:.2f} m, {:.1f}°; worst {:.2f} m, {:.1f}°".format(*errors.mean(0), *errors.max(0))
     )
     print(f"least clearance: {flown.clearance:.2f} m of {safety.clearance:g}")
+    print(f"error budget: {min(b.total for b in budgets):.2f} m, of which {allowed:.2f} m for flying")
     print(f"least separation: {flown.separation:.2f} m of {safety.separation:g}")
     print(f"longest hover: {flown.hover:.0f} s")
     print(f"per photo: {np.median(gaps):.1f} s (median), {items / flown.viewpoints:.2f} items")
@@ -114,16 +125,16 @@ def judge(mission_file, folder):
         share = seconds / predicted - 1
         print(f"{drone}, {what}: predicted {predicted:.0f} s, flown {seconds:.0f} s ({share:+.1%})")
         faults += [f"{drone}'s time is off"] * (abs(share) > TIME_SHARE)
-    faults += ["a photo is missing or off"] * bool(missing or (errors > (METRES, DEGREES)).any())
-    faults += ["too much clearance was lost"] * (flown.clearance < safety.clearance - METRES)
+    faults += ["coverage was lost"] * (covered < planned - COVERAGE_LOST)
+    faults += ["too much clearance was lost"] * (flown.clearance < safety.clearance - allowed)
     return faults + ["a drone hovered for two minutes"] * (flown.hover >= 120)
 
 
 def fly(command, parameters):
     """`covey fly`, with these parameters set on each vehicle before it boots."""
 
-    def with_parameters(*arguments):
-        spec = fleet_spec(*arguments)
+    def with_parameters(*arguments, **options):
+        spec = fleet_spec(*arguments, **options)
         return replace(spec, vehicles=tuple(replace(each, parameters=parameters) for each in spec.vehicles))
 
     with patch("gcs.flight.fleet_spec", with_parameters):
@@ -137,7 +148,9 @@ def main():
     parser.add_argument("--autopilot", choices=["ardupilot", "px4"], required=True)
     parser.add_argument("--drones", type=int, default=2, help="the first so many of the mission's fleet")
     parser.add_argument("--region", type=float, nargs=6, metavar="M", help="two opposite corners")
-    parser.add_argument("--fail", default="bravo@90:link")
+    parser.add_argument("--fail", default="bravo@90:link", help="or none")
+    parser.add_argument("--wind", type=float, default=0.0, help="in m/s: it blows, and is planned for")
+    parser.add_argument("--noisy", action="store_true", help="ArduCopter's barometers drift")
     parser.add_argument(
         "--set", nargs="+", default=(), metavar="NAME=VALUE", help="such as the simulated wind"
     )
@@ -148,7 +161,8 @@ def main():
     mission_file, folder, faults = write_job(options), options.out / "flight", []
     if not options.judge_only:
         command = ["fly", mission_file, "--out", folder, "--sim", "--firmware", "--headless"]
-        command += ["--speedup", options.speedup, "--fail", options.fail]
+        command += ["--speedup", options.speedup, "--wind", options.wind, *["--noisy"] * options.noisy]
+        command += ["--fail", options.fail] * (options.fail != "none")
         code = fly(command, {name: float(value) for name, value in (each.split("=") for each in options.set)})
         faults += [f"covey fly exited with {code}"] * bool(code)
     faults += judge(mission_file, folder)

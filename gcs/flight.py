@@ -11,10 +11,14 @@ import numpy as np
 
 from gcs.orders import Order
 from gcs.output.earlier_flight import set_aside
-from gcs.output.folder import write_report
+from gcs.output.folder import write_output, write_report
+from gcs.output.mission_copy import save_copy
 from gcs.output.remaining import write_remaining
-from gcs.record.entries import Cleared, Entry, Opened
+from gcs.record.board import Board
+from gcs.record.entries import Cleared, Entry, Opened, Overruled
 from gcs.record.journal import JOURNAL, Journal, read_journal
+from gcs.report.phrases import photo_evidence
+from gcs.restoring import restore_vehicles
 from gcs.runtime.control_loop import ControlLoop, Inbox
 from gcs.runtime.gc_tuning import tuned_collector
 from gcs.runtime.journal_writer import JournalWriter
@@ -24,15 +28,18 @@ from gcs.runtime.solver_process import SolverProcess
 from gcs.supervisor.supervisor import Supervisor
 from mavlink_io.errors import LinkError
 from mavlink_io.fleet_link import FleetLink
-from mavlink_io.preflight.checks import apply_fixes, run_preflight
-from mavlink_io.preflight.result import Preflight
+from mavlink_io.preflight.checks import apply_fixes, run_preflight, take_test_photos
+from mavlink_io.preflight.result import Check, Preflight
+from mavlink_io.preflight.siting import with_control_point, with_pads_from_drones
+from mavlink_io.restore_record import RestoreRecord
 from planner.contingency.charge import endurance
+from planner.domain.mission import Mission
 from planner.errors import CoveyError, InputError
-from planner.job import Job
-from planner.types import Progress, quiet
+from planner.job import Job, plan_job
+from planner.types import Progress, Vec3, quiet
 from sitl.firmware.fleet import FirmwareFleet
 from sitl.fleet import SimulatedFleet
-from sitl.spec import Fault, Radio
+from sitl.spec import CALM, Fault, Radio, Weather
 
 _CONNECT_SECONDS = 30
 
@@ -45,16 +52,22 @@ class FlightOptions:
     faults: tuple[Fault, ...] = ()
     resume: bool = False
     radio: Radio | None = None
+    weather: Weather = CALM
 
 
 class Flight:
-    """`connect`, `preflight`, `apply_fixes` and `close` block. The rest never does, from any thread."""
+    """`connect`, `close`, `restore_vehicles` and all that returns a `Preflight` block. Nothing else does."""
 
     def __init__(self, job: Job, folder: Path, options: FlightOptions) -> None:
-        self.plan, self.structure, self.folder, self.options = job.plan, job.structure, folder, options
+        self.folder, self.options = folder, options
+        self.mission_copy: Path | None = None  # where the mission was saved, once preflight has changed it
+        self._record = None if options.simulated else RestoreRecord(folder)  # simulated vehicles vanish
+        self._begin(job)
+
+    def _begin(self, job: Job) -> None:
+        self.plan, self.structure, self._job = job.plan, job.structure, job
         self._remaining_mission: Path | None = None
         self.now: Callable[[], float] = lambda: 0.0
-        self._job = job
         self._entries: list[Entry] = []
         self._taken = 0
         self._inbox: Inbox = queue.SimpleQueue()
@@ -63,7 +76,18 @@ class Flight:
         self._loop: ControlLoop | None = None
         self._crew: SimulatedCrew | None = None
         self._preflight: Preflight | None = None
+        self._overruled: dict[str, float] = {}  # the budget that the operator consented to, per drone
+        self._test_photos: list[Check] = []
         self._while_solving: Callable[[], AbstractContextManager[None]] = nullcontext
+
+    @property
+    def connected(self) -> bool:
+        return self._loop is not None
+
+    @property
+    def changed_vehicles(self) -> bool:
+        """Whether some real vehicle still holds what Covey set."""
+        return self._record is not None and bool(self._record.originals)
 
     @property
     def in_progress(self) -> bool:
@@ -121,13 +145,50 @@ class Flight:
             self.order(Order("resume"))
 
     def preflight(self) -> Preflight:
-        self._preflight = run_preflight(self._link, self.plan, self._job.airspace)
+        found = run_preflight(self._link, self.plan, self._job.airspace, self._record, self._overruled)
+        self._preflight = replace(found, checks=(*found.checks, *self._test_photos))
         return self._preflight
 
     def apply_fixes(self) -> Preflight:
         """Set the parameters that the last preflight offered, and check again."""
         if self._preflight is not None:
-            apply_fixes(self._link, self._preflight)
+            apply_fixes(self._link, self._preflight, self._record)
+        return self.preflight()
+
+    def overrule_budget(self) -> Preflight:
+        """Consent to each error budget that failed the last preflight, and check again."""
+        if (found := self._preflight) is not None:
+            for drone in found.over_budget:
+                self._overruled[drone] = found.budgets[drone].total
+                self._inbox.put(Overruled(self.now(), drone, found.budgets[drone]))
+        return self.preflight()
+
+    def take_test_photos(self) -> Preflight:
+        self._test_photos = take_test_photos(self._link, [drone.name for drone in self.plan.mission.fleet])
+        return self.preflight()
+
+    def take_pads(self, progress: Progress = quiet) -> Preflight:
+        """Plan again with each pad where its drone stands."""
+        return self._plan_again(with_pads_from_drones(self._link, self.plan.mission), progress)
+
+    def record_control_point(self, drone: str, model: Vec3, progress: Progress = quiet) -> Preflight:
+        """Plan again with this point of the model where the drone stands."""
+        return self._plan_again(with_control_point(self._link, self.plan.mission, drone, model), progress)
+
+    def restore_vehicles(self) -> list[str]:
+        return restore_vehicles(self._link, self.plan.mission, self._record) if self._record else []
+
+    def _plan_again(self, mission: Mission, progress: Progress) -> Preflight:
+        """If that fails, the plan and the links stay as they were."""
+        if self.options.resume:
+            raise CoveyError("A flight that was picked up keeps its plan. Fly `remaining.yaml` to change it.")
+        job, file = plan_job(mission, progress=progress), mission.source.file
+        # `--resume` needs a mission file that matches the plan.
+        self.mission_copy = save_copy(mission, self.folder, file.stem if file else "mission")
+        self._stack.close()
+        self._begin(job)
+        write_output(self.folder, job)
+        self.connect(progress)
         return self.preflight()
 
     def order(self, order: Order) -> None:
@@ -135,7 +196,7 @@ class Flight:
             if self._preflight is None or not self._preflight.passed:
                 raise CoveyError("Preflight has not passed, so nothing is launched.")
             for drone, failsafe in self._preflight.failsafes.items():
-                self._inbox.put(Cleared(self.now(), drone, failsafe))
+                self._inbox.put(Cleared(self.now(), drone, failsafe, self._preflight.budgets.get(drone)))
         self._inbox.put(order)
 
     def take_entries(self) -> list[Entry]:
@@ -163,8 +224,18 @@ class Flight:
         rest = (
             f" The rest is a mission of its own: {self._remaining_mission}" if self._remaining_mission else ""
         )
+        confirmed = Board(self.plan, self._entries).confirmed
+        evidence = f" {photo_evidence(taken, confirmed)}" if taken else ""
         stopped = f"\n{self.quit_consequences()}" if self.airborne else ""
-        return f"{taken:,} of {total:,} photos taken.{rest}{stopped}"
+        return f"{taken:,} of {total:,} photos taken.{evidence}{rest}{stopped}"
+
+    def reminders(self) -> list[str]:
+        """For when Covey exits, flown or not."""
+        file = self.mission_copy or self.plan.mission.source.file or "MISSION.yaml"
+        command = f"covey restore {file} --out {self.folder}"
+        restore = f"The vehicles keep Covey's settings. To put theirs back: {command}"
+        saved = f"The mission as changed at preflight, which --resume needs: {self.mission_copy}"
+        return [saved] * (self.mission_copy is not None) + [restore] * self.changed_vehicles
 
     def close(self) -> int:
         """Stop, and write the reports. Returns the exit code: 0 if every photo was taken, else 1."""
@@ -219,7 +290,14 @@ class Flight:
             ground_under(mission, self._job.airspace.solids, places) if flies_below_a_pad(mission) else None
         )
         spec = fleet_spec(
-            mission, endurances, self.folder, options.speedup, options.faults, options.radio, ground
+            mission,
+            endurances,
+            self.folder,
+            options.speedup,
+            options.faults,
+            options.radio,
+            ground,
+            weather=options.weather,
         )
         fleet: FirmwareFleet | SimulatedFleet
         if options.firmware:

@@ -6,7 +6,7 @@ from typing import Literal
 LATEST_SHARE, EARLIEST_SHARE = 0.5, 0.75
 """Of `planning.reserve`, what a battery failsafe should find left. Any earlier, it ends sound sorties."""
 
-Action = Literal["none", "hold", "land", "return", "retrace"]
+Action = Literal["none", "hold", "land", "return", "retrace", "retrace or return"]
 """`return` climbs and flies straight home; `retrace` stays on the sortie's own legs, either way."""
 
 

@@ -130,6 +130,7 @@ class VehicleLink:
     def request_last_exposure(self) -> None:
         """ArduPilot repeats its last photo's report. PX4 cannot: its next photo's number shows the gap."""
         if self._drone.autopilot == "ardupilot":
+            self._telemetry.camera.repeat_asked_at = self.channel.clock()
             self.channel.request("CAMERA_FEEDBACK")
 
     def set_heartbeats(self, on: bool) -> None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from planner.domain.mission import Autopilot, Drone
-from planner.wind import slowing
+from planner.wind import settling, slowing, spare_acceleration
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,10 +54,11 @@ def flight_model(drone: Drone, wind: float = 0.0) -> FlightModel:
         speed=drone.speed / slower,
         climb_rate=(drone.climb_rate or model.climb_rate) / slower,
         descent_rate=(drone.descent_rate or model.descent_rate) / slower,
-        acceleration=model.acceleration / slower**2,
+        acceleration=min(model.acceleration, spare_acceleration(wind)) / slower**2,
         jerk=model.jerk / slower**3,
         photo_stay=model.photo_stay * slower,
         corner_stay=model.corner_stay * slower,
+        landing_extra=model.landing_extra + settling(wind),
     )
 
 

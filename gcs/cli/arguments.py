@@ -10,7 +10,7 @@ _EPILOG = """Without a command, Covey opens the mission picker.
 Exit codes: 0 done, 1 job incomplete, 2 bad input or no feasible plan."""
 _FAULTS = (
     "link, blip, dropout, uplink, downlink, crash, battery, pilot, pilot-lands, stall, takeoff-stall, "
-    "no-disarm, drift, photo or upload"
+    "no-disarm, drift, gnss, camera, photo or upload"
 )
 
 
@@ -32,11 +32,12 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     _plan(command("plan", "plan a mission and write its output folder"))
     _fly(command("fly", "fly a mission, with real or simulated drones"))
     _sim(command("sim", "run only the simulated fleet, for any ground station"))
+    _mission_and_out(command("restore", "put back what Covey changed on the vehicles"))
     command("replay", "play a recorded flight").add_argument("folder", type=Path, metavar="DIR")
     arguments = parser.parse_args(argv)
     arguments.command = "version" if arguments.version else arguments.command or "picker"
     if arguments.command == "fly" and not arguments.sim:
-        for flag in ("firmware", "speedup", "fail", "radio"):
+        for flag in ("firmware", "speedup", "fail", "radio", "wind", "noisy"):
             if getattr(arguments, flag):
                 parser.error(f"--{flag} is for simulated flights: add --sim")
     return arguments
@@ -75,6 +76,11 @@ def _troubles(parser: argparse.ArgumentParser) -> None:
     summary = f"a fault, SECONDS after the first launch; may be repeated. KIND (default: link): {_FAULTS}"
     parser.add_argument("--fail", action="append", default=[], metavar="NAME@SECONDS[:KIND]", help=summary)
     parser.add_argument("--radio", action="store_true", help="57,600-baud links that lose 5 %% of packets")
+    parser.add_argument(
+        "--wind", type=_number(float, 0, 15), default=0.0, metavar="M_PER_S", help="with gusts"
+    )
+    summary = "noisy, drifting position, a sagging battery gauge and late reports"
+    parser.add_argument("--noisy", action="store_true", help=summary)
 
 
 def _demo(parser: argparse.ArgumentParser) -> None:

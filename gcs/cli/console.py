@@ -7,16 +7,16 @@ import time
 from contextlib import suppress
 from typing import cast, get_args
 
-from gcs.cli.terminal import on_ctrl_c
+from gcs.cli.console_preflight import prepare_and_launch
+from gcs.cli.terminal import has_terminal, on_ctrl_c
 from gcs.flight import Flight
 from gcs.orders import Kind, Order
-from gcs.record.entries import Entry, Event, Launched, Opened, Photographed
+from gcs.record.entries import Captured, Entry, Event, Launched, Opened, Photographed
 from gcs.report.phrases import clock, printable
-from mavlink_io.preflight.result import Preflight
-from planner.errors import CoveyError
 from planner.types import Progress
 
 _ORDERS = "Type hold, resume, recall [NAME] or launch [NAME]; or swapped, down, disarm or rejoin, and a NAME."
+_RESTORE_SECONDS = 120
 _MARKS = {"info": "", "warning": "! ", "alarm": "!!! "}
 
 
@@ -24,48 +24,13 @@ def run_console(flight: Flight, progress: Progress) -> int:
     """A simulated flight confirms everything itself; a real one asks."""
     try:
         flight.connect(progress)
-        if flight.in_progress or _launch(flight, progress):
-            _Console(flight).follow()
+        if flight.in_progress or prepare_and_launch(flight, progress):
+            console = _Console(flight)
+            console.follow()
+            console.offer_to_restore()
     finally:
         code = flight.close()
     return code
-
-
-def _launch(flight: Flight, progress: Progress) -> bool:
-    progress("Preflight")
-    simulated, preflight = flight.options.simulated, flight.preflight()
-    if any(check.fixes for check in preflight.checks):
-        if not simulated:
-            _show(preflight, with_passes=False)
-        if simulated or _confirmed("Set these parameters? Type yes: ", "yes"):
-            progress("Setting parameters")
-            preflight = flight.apply_fixes()
-    _show(preflight, with_passes=not simulated)
-    if not preflight.passed:
-        raise CoveyError("Preflight failed, so nothing was launched. Cure each FAIL above and fly again.")
-    print(f"Preflight passed: {len(preflight.checks)} checks.")
-    if not simulated and not _confirmed("Clear the pads, then type launch: ", "launch"):
-        print("Nothing was launched.")
-        return False
-    flight.order(Order("launch"))
-    return True
-
-
-def _show(preflight: Preflight, with_passes: bool) -> None:
-    for check in preflight.checks:
-        if with_passes or check.state != "pass":
-            fixes = ", ".join(f"{name} = {value:g}" for name, value in check.fixes.items())
-            text = " ".join(
-                filter(None, (check.detail.rstrip(".") + ".", check.cure, fixes and f"[{fixes}]"))
-            )
-            print(printable(f"{check.state.upper():4}  {check.drone}, {check.name}: {text}"))
-
-
-def _confirmed(question: str, word: str) -> bool:
-    try:
-        return input(question).strip().lower() == word
-    except EOFError:
-        return False
 
 
 class _Console:
@@ -92,6 +57,16 @@ class _Console:
                 self._report(flight.take_entries())
                 time.sleep(0.05)
         self._report(flight.take_entries())
+
+    def offer_to_restore(self) -> None:
+        flight = self._flight
+        if not (flight.finished and flight.changed_vehicles and has_terminal()):
+            return
+        self._print(f"Put back what Covey changed on the vehicles? Type yes within {_RESTORE_SECONDS} s:")
+        with suppress(queue.Empty, KeyboardInterrupt):
+            if self._lines.get(timeout=_RESTORE_SECONDS).strip().lower() == "yes":
+                for line in flight.restore_vehicles():
+                    self._print(printable(line))
 
     def _interrupt(self) -> None:
         self._interrupts += 1
@@ -121,6 +96,8 @@ class _Console:
     def _text(self, entry: Entry) -> str | None:
         if isinstance(entry, Event):
             return _MARKS[entry.level] + entry.text
+        if isinstance(entry, Captured) and not entry.stored:
+            self._left[self._clusters[entry.viewpoint]] += 1
         if isinstance(entry, Photographed):
             cluster, total = self._clusters[entry.viewpoint], len(self._clusters)
             self._left[cluster] -= 1

@@ -8,11 +8,12 @@ from gcs.cli.terminal import ProgressLines, faults, has_terminal, output_folder
 from gcs.flight import Flight, FlightOptions
 from gcs.output.folder import PLAN, job_for, stored_job
 from gcs.record.journal import JOURNAL
+from gcs.report.phrases import printable
 from planner.domain.mission import Mission
 from planner.errors import CoveyError, InputError
 from planner.inputs.mission_file import load_mission
 from planner.job import Job
-from sitl.spec import Radio
+from sitl.spec import Radio, Weather
 
 SIMULATED_SPEEDUP, FIRMWARE_SPEEDUP = 10.0, 3.0
 
@@ -29,6 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
         faults=faults(arguments),
         resume=arguments.resume,
         radio=Radio() if arguments.radio else None,
+        weather=Weather(arguments.wind, arguments.noisy),
     )
     job = _job_to_resume(mission, folder) if options.resume else job_for(mission, folder, ProgressLines())
     return fly(Flight(job, folder, options), arguments.headless)
@@ -36,16 +38,20 @@ def run(arguments: argparse.Namespace) -> int:
 
 def fly(flight: Flight, headless: bool, launch: bool = False) -> int:
     print(plan_summary(flight.plan))
-    if headless:
-        from gcs.cli.console import run_console
+    try:
+        if headless:
+            from gcs.cli.console import run_console
 
-        code = run_console(flight, ProgressLines())
-    else:
-        from gcs.screens.app import run_flight
+            code = run_console(flight, ProgressLines())
+        else:
+            from gcs.screens.app import run_flight
 
-        code = run_flight(flight, launch)
-    if flight.in_progress:
-        print(flight.outcome(), f"Report: {flight.folder / 'report.html'}", sep="\n")
+            code = run_flight(flight, launch)
+        if flight.in_progress:
+            print(flight.outcome(), f"Report: {flight.folder / 'report.html'}", sep="\n")
+    finally:
+        for reminder in flight.reminders():
+            print(printable(reminder))
     return code
 
 

@@ -13,7 +13,7 @@ from planner.models.placement import load_structure
 from planner.solids.account import find_solids
 from sitl.fleet import SimulatedFleet
 from sitl.ground import Ground
-from sitl.spec import Radio
+from sitl.spec import Radio, Weather
 
 _MEAN_SPEED = 0.4  # m/s with a stop for every photo, to turn a range into a battery life
 
@@ -24,7 +24,17 @@ def run(arguments: argparse.Namespace) -> int:
     endurances = {drone.name: _endurance(drone) for drone in mission.fleet}
     radio, speedup = Radio() if arguments.radio else None, arguments.speedup or 1.0
     ground = _ground(mission) if flies_below_a_pad(mission) else None
-    spec = fleet_spec(mission, endurances, folder, speedup, faults(arguments), radio, ground, standalone=True)
+    spec = fleet_spec(
+        mission,
+        endurances,
+        folder,
+        speedup,
+        faults(arguments),
+        radio,
+        ground,
+        standalone=True,
+        weather=Weather(arguments.wind, arguments.noisy),
+    )
     with running(SimulatedFleet(spec)) as fleet, suppress(KeyboardInterrupt):
         for drone in fleet.spec.vehicles:
             print(f"{drone.name}: {drone.autopilot}, system {drone.system_id}, {drone.link}")

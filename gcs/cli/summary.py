@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from gcs.report.budgets import budget_lines
 from gcs.report.phrases import charge, clock, count, metres, printable, share
 from planner.domain.plan import Plan
 
@@ -26,6 +27,11 @@ def plan_summary(plan: Plan) -> str:
         )
     else:
         lines.append("No recovery from the loss of a drone is proven.")
+    for names, with_rtk, without in budget_lines(plan):
+        sums = f"{with_rtk:g} m with an RTK fix and {without:g} m without"
+        lines.append(
+            f"Error budget of {names}: {sums}, against a clearance of {plan.mission.safety.clearance:g} m."
+        )
     return "\n".join(map(printable, [*lines, *plan.notes]))
 
 

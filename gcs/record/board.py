@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gcs.record import entries as e
 from mavlink_io.failsafe import Failsafe
-from mavlink_io.reports import Status
+from mavlink_io.reports import Fix, Status
 from planner.domain.plan import Plan
 from planner.domain.sortie import Sortie
+from planner.error_budget import ErrorBudget
 from planner.types import Vec3
 
 TRAIL_STEP = 0.5  # metres between the points kept of a trail, so that hovering adds none
@@ -33,6 +34,8 @@ class DroneState:
     sorties: tuple[Sortie, ...]  # its work from now on
     phases: list[tuple[float, e.Phase]] = field(default_factory=list)  # each with its start
     status: Status | None = None  # None until it is first heard
+    fix: Fix | None = None
+    budget: ErrorBudget | None = None
     outlook: e.Outlook | None = None
     failsafe: Failsafe | None = None
     keep_out: e.KeepOut | None = None
@@ -85,6 +88,8 @@ class Board:
         self.owners = [-1] * len(plan.survey.viewpoints)  # who took each photo or is to, by index
         self.taken = bytearray(len(self.owners))  # 1 for each viewpoint that has its photo
         self.exposures: list[e.Photographed] = []  # repeats included
+        self.unplaced: list[e.Unplaced] = []
+        self.confirmed = 0  # photos for which the camera itself vouches; the rest were only triggered
         self.cluster_sizes = Counter(plan.clusters)
         self.cluster_done: Counter[int] = Counter()
         self.events: list[e.Event] = []
@@ -153,7 +158,13 @@ class Board:
     def _apply_to(self, drone: DroneState, entry: e.Entry) -> None:
         match entry:
             case e.Cleared():
-                drone.failsafe = entry.failsafe
+                drone.failsafe, drone.budget = entry.failsafe, entry.budget
+            case Fix():
+                drone.fix = entry
+            case e.Unplaced():
+                self.unplaced.append(entry)
+            case e.Captured():
+                self._settle_photo(drone, entry)
             case e.Routed():
                 self._route(drone, entry)
             case e.Launched():
@@ -171,11 +182,30 @@ class Board:
                 drone.keep_out = entry if entry.segments else None
             case e.Photographed():
                 self.exposures.append(entry)
-                if not self.taken[entry.viewpoint]:
-                    self.taken[entry.viewpoint] = 1
-                    self.owners[entry.viewpoint] = drone.index
-                    self.cluster_done[self.plan.clusters[entry.viewpoint]] += 1
-                    drone.photos += 1
+                self._count(drone, entry.viewpoint, 1)
+                self.confirmed += entry.confirmed
+
+    def _settle_photo(self, drone: DroneState, word: e.Captured) -> None:
+        for index in reversed(range(len(self.exposures))):
+            if (photo := self.exposures[index]).viewpoint != word.viewpoint:
+                continue
+            self.confirmed += word.stored - photo.confirmed
+            if word.stored:
+                self.exposures[index] = replace(photo, confirmed=True)
+            else:
+                del self.exposures[index]
+                pose = photo.position, photo.yaw, photo.pitch
+                self.unplaced.append(
+                    e.Unplaced(photo.time, drone.name, photo.number, *pose, photo.shutter_time)
+                )
+                self._count(drone, word.viewpoint, 0)
+            return
+
+    def _count(self, drone: DroneState, viewpoint: int, taken: int) -> None:
+        if change := taken - self.taken[viewpoint]:
+            self.taken[viewpoint], self.owners[viewpoint] = taken, drone.index
+            self.cluster_done[self.plan.clusters[viewpoint]] += change
+            drone.photos += change
 
     def _route(self, drone: DroneState, entry: e.Routed) -> None:
         drone.sorties = entry.sorties

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mavlink_io.failsafe import Failsafe
-from mavlink_io.reports import Status
+from mavlink_io.reports import Fix, Status
 from planner.domain.sortie import Sortie
+from planner.error_budget import ErrorBudget
 from planner.types import Segment, Vec3
 
 Phase = Literal[
@@ -34,6 +35,16 @@ class Cleared:
     time: float
     drone: str
     failsafe: Failsafe
+    budget: ErrorBudget | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Overruled:
+    """The operator consented to launch a drone whose error budget exceeds the clearance."""
+
+    time: float
+    drone: str
+    budget: ErrorBudget
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +90,30 @@ class Photographed:
     confirmed: bool = False  # by the camera itself; else the autopilot only triggered it
     pitch_reported: bool = False  # by the gimbal; else it is the planned one
     accuracy: tuple[float, float] | None = None  # of the position, metres level and in height; None: unknown
+    shutter_time: float | None = None  # seconds on the vehicle's own clock, which may restart when it boots
+
+
+@dataclass(frozen=True, slots=True)
+class Unplaced:
+    """An exposure that proved no new viewpoint: a repeat, or one that does not show its surface."""
+
+    time: float
+    drone: str
+    number: int
+    position: Vec3
+    yaw: float
+    pitch: float | None
+    shutter_time: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Captured:
+    """The camera's word on a photo that was triggered. One that it did not store is to be taken again."""
+
+    time: float
+    drone: str
+    viewpoint: int
+    stored: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,5 +159,5 @@ class Finished:
 
 Entry = (
     Opened | Cleared | Status | Routed | Launched | Swapped | Became | Photographed | KeepOut | Forecast
-    | Event | Finished
+    | Event | Finished | Overruled | Fix | Unplaced | Captured
 )  # fmt: skip

@@ -5,7 +5,7 @@ from statistics import median
 
 from gcs.record.board import Board, DroneState
 from gcs.report.markup import Html, drone_label, join, long_table, section, table, tag
-from gcs.report.phrases import clock, count, metres
+from gcs.report.phrases import clock, count, metres, photo_evidence
 from gcs.report.plan_sections import PLACE, locator
 
 
@@ -43,18 +43,18 @@ def _comparison(board: Board, drone: DroneState) -> list[object]:
 def _accuracy(board: Board) -> Html:
     viewpoints = board.plan.survey.viewpoints
     pairs = [(photo, viewpoints[photo.viewpoint]) for photo in board.exposures if not photo.inferred]
-    text = ""
+    text = f"{photo_evidence(board.done, board.confirmed)} " if board.done else ""
     if pairs:
         offsets = [math.dist(photo.position, view.position) for photo, view in pairs]
         turns = [abs((photo.yaw - view.yaw + 180) % 360 - 180) for photo, view in pairs]
-        text = (
+        text += (
             f"By the vehicles' own reports, photos were taken a median of {median(offsets):.2f} m from their "
             f"viewpoints (at most {max(offsets):.2f} m) and {median(turns):.1f}° off in yaw "
             f"(at most {max(turns):.1f}°). "
         )
     if inferred := len(board.exposures) - len(pairs):
         text += (
-            f"The camera's count alone vouches for {count(inferred, 'photo')}, listed at the planned pose."
+            f"The count of triggers alone vouches for {count(inferred, 'photo')}, listed at the planned pose."
         )
     return tag("p", text)
 

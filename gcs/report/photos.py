@@ -12,7 +12,7 @@ from planner.geodesy import to_geodetic
 
 COLUMNS = (
     "viewpoint", "drone", "image", "time", "latitude", "longitude", "altitude", "yaw", "pitch", "roll",
-    "x", "y", "z", "t", "evidence",
+    "x", "y", "z", "t", "evidence", "camera", "pitch_from", "accuracy", "height_accuracy",
 )  # fmt: skip
 
 
@@ -35,6 +35,9 @@ def photos_csv(board: Board) -> str:
                 *(f"{round(photo.yaw, 1) % 360:.1f}", f"{photo.pitch:z.1f}", "0.0"),
                 *(f"{value:z.2f}" for value in (*photo.position, board.elapsed(photo.time))),
                 "inferred" if photo.inferred else "reported",
+                "confirmed" if photo.confirmed else "triggered",
+                "gimbal" if photo.pitch_reported else "plan",
+                *(("", "") if photo.accuracy is None else (f"{metres:.2f}" for metres in photo.accuracy)),
             ]
         )
     return text.getvalue()

@@ -50,3 +50,9 @@ def subject(mission: Mission) -> str:
 def overlap(shares: tuple[float, float]) -> str:
     across, down = map(share, shares)
     return f"overlap {across}" if across == down else f"overlap {across} across, {down} down"
+
+
+def photo_evidence(taken: int, confirmed: int) -> str:
+    if confirmed == taken:
+        return "The cameras confirmed every one."
+    return f"The cameras confirmed {confirmed:,}; the other {taken - confirmed:,} were only triggered."

@@ -14,7 +14,7 @@ from planner.solids.account import Solids
 from planner.solids.sweep import DOWN
 from planner.types import Floats
 from sitl.ground import Ground
-from sitl.spec import Fault, FleetSpec, Radio, VehicleSpec
+from sitl.spec import CALM, Fault, FleetSpec, Radio, VehicleSpec, Weather
 
 Fleet = TypeVar("Fleet")
 
@@ -31,6 +31,7 @@ def fleet_spec(
     radio: Radio | None,
     ground: Ground | None = None,
     standalone: bool = False,
+    weather: Weather = CALM,
 ) -> FleetSpec:
     """A fleet of Covey's own takes free ports, so that no real vehicle on the mission's links is heard.
 
@@ -54,7 +55,9 @@ def fleet_spec(
     origin = mission.site.latitude, mission.site.longitude, mission.site.altitude
     swap_time = mission.planning.swap_time
     try:
-        return FleetSpec(origin, vehicles, speedup, tuple(faults), folder, swap_time, radio, standalone)
+        return FleetSpec(
+            origin, vehicles, speedup, tuple(faults), folder, swap_time, radio, standalone, weather=weather
+        )
     except ValueError as error:
         raise CoveyError(f"Cannot simulate: {error}.") from error
 

@@ -10,6 +10,7 @@ from textual.binding import Binding, BindingType
 
 from gcs.orders import Order
 from gcs.report.files import REPORT
+from gcs.report.phrases import printable
 from gcs.screens import jobs
 from gcs.screens.flight.live import FlightScreen
 from gcs.screens.flight.replay import ReplayScreen
@@ -140,6 +141,8 @@ def run_picker(start: Path) -> int:
     code = _run(app)
     if app.session and (flight := app.session.flight).in_progress:
         print(flight.outcome(), app.session.error or f"Report: {flight.folder / REPORT}", sep="\n")
+    for reminder in app.session.flight.reminders() if app.session else ():
+        print(printable(reminder))
     return code
 
 

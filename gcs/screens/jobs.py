@@ -2,11 +2,8 @@
 
 import threading
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import yaml
 
 from gcs.output.earlier_flight import refuse_if_unfinished
 from gcs.record.entries import Entry
@@ -85,12 +82,3 @@ def load_recording(folder: Path) -> tuple[Plan, Structure, list[Entry]]:
 
     entries = read_journal(folder)
     return *load_output(folder), entries
-
-
-def save_copy(mission: Mission, folder: Path, stem: str) -> Path:
-    """Write the mission under the first free name of STEM-2.yaml, STEM-3.yaml, ..."""
-    path = next(path for n in count(2) if not (path := folder / f"{stem}-{n}.yaml").exists())
-    values = mission.model_dump(mode="json", exclude_defaults=True)
-    with path.open("x", encoding="utf-8") as file:
-        yaml.safe_dump(values, file, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    return path

@@ -3,6 +3,7 @@
 import asyncio
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 from textual import work
@@ -12,7 +13,9 @@ from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.geometry import Size
 
+from gcs.record.board import Board
 from gcs.report.phrases import clock, count, subject
+from gcs.screens.control_point import ControlPointDialog
 from gcs.screens.flight.alerts import ALARM, WARNING
 from gcs.screens.flight.live import FlightScreen
 from gcs.screens.session import CURABLE, Session
@@ -22,6 +25,7 @@ from gcs.screens.widgets.overlay import Choice, question
 from gcs.screens.widgets.steps import Steps
 from mavlink_io.preflight.result import Check, Preflight
 from planner.errors import CoveyError
+from planner.types import Progress
 
 STATES = {
     "fail": ("✗ FAIL", "bold $error"),
@@ -34,8 +38,12 @@ DEMO_PAUSE = 1.5  # seconds, to let the checks be seen
 class PreflightScreen(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("l", "launch", "Launch"),
-        Binding("f", "fix", "Fix parameters"),
-        Binding("r", "again", "Check again"),
+        Binding("f", "fix", "Fix"),
+        Binding("r", "again", "Recheck"),
+        Binding("o", "overrule", "Overrule"),
+        Binding("c", "test_photo", "Photo"),
+        Binding("p", "pads", "Pads"),
+        Binding("m", "mark", "Mark"),
         Binding("escape", "leave", "Back"),
     ]
     TOPICS = (
@@ -45,6 +53,10 @@ class PreflightScreen(Page):
                 ("l", "Launch, once no check fails; asks first"),
                 ("f", "See the parameters that would cure checks, and set them"),
                 ("r", "Check again, after you have put something right"),
+                ("o", "Overrule an error budget that exceeds the clearance; asks first"),
+                ("c", "Take a test photo with each camera, on the ground"),
+                ("p", "Take the pads from where the drones stand, and plan again"),
+                ("m", "Record a control point from a drone that stands on it"),
                 ("up, down", "Scroll; failures come first, then warnings"),
             ],
         ),
@@ -72,6 +84,10 @@ class PreflightScreen(Page):
             return (self.result is not None and self.result.passed) or None
         if action == "fix":
             return bool(self._fixable())
+        if action == "overrule":
+            return self.result is not None and bool(self.result.over_budget)
+        if action in ("test_photo", "pads", "mark"):
+            return self.result is not None or None
         if action == "again":
             return not self._steps.display or None
         return action != "leave" or not self.session.flying
@@ -93,13 +109,59 @@ class PreflightScreen(Page):
         fixes: dict[str, dict[str, float]] = {}
         for check in self._fixable():
             fixes.setdefault(check.drone, {}).update(check.fixes)
-        body: list[Content | str] = ["They stay set on the vehicles after the flight."]
+        body: list[Content | str] = [
+            "Their old values are saved first, and can be put back after the flight."
+        ]
         for drone, values in fixes.items():
             body += ["", self._who(drone), "  ".join(f"{name}={value:g}" for name, value in values.items())]
         heading = f"Set {count(sum(map(len, fixes.values())), 'parameter')} on {count(len(fixes), 'drone')}?"
         asked = question(heading, body, Choice("y", "Set them"))
         if await self.overlay.show(asked):
             await self._attempt("Setting parameters and checking again", self.flight.apply_fixes)
+
+    @work
+    async def action_overrule(self) -> None:
+        found, clearance = self.result, self.flight.plan.mission.safety.clearance
+        if found is None:
+            return
+        body = [f"{drone}: {found.budgets[drone].total:.1f} m" for drone in found.over_budget]
+        risk = f"Errors can exceed the clearance of {clearance:g} m, so a drone could hit the structure."
+        asked = question(
+            "Overrule the error budget?",
+            [risk, *body, "Your consent is journalled."],
+            Choice("y", "Overrule"),
+        )
+        if await self.overlay.show(asked):
+            await self._attempt("Checking again", self.flight.overrule_budget)
+
+    @work
+    async def action_test_photo(self) -> None:
+        await self._attempt("Taking a test photo with each camera", self.flight.take_test_photos)
+
+    @work
+    async def action_pads(self) -> None:
+        body = ["Each pad moves to where its drone stands now. Your mission file stays as it is."]
+        if await self.overlay.show(
+            question("Take the pads from the drones?", body, Choice("y", "Plan again"))
+        ):
+            await self._plan_again(self.flight.take_pads)
+
+    @work
+    async def action_mark(self) -> None:
+        if answer := await self.ask(ControlPointDialog(self.flight.plan.mission)):
+            await self._plan_again(partial(self.flight.record_control_point, *answer))
+
+    async def _plan_again(self, change: Callable[[Progress], Preflight]) -> None:
+        before = self.flight.plan
+        await self._attempt("Measuring, and planning again", partial(change, self._steps.report))
+        if (plan := self.flight.plan) is not before:
+            self.session.board, self._connected = Board(plan), self.flight.connected
+            facts = f"{count(len(plan.survey.viewpoints), 'photo')} in about {clock(plan.duration)}."
+            left_out = [f"{count(len(plan.survey.left_out), 'viewpoint')} left out."] * bool(
+                plan.survey.left_out
+            )
+            body = [facts, *left_out, *plan.notes, f"Saved as {self.flight.mission_copy}."]
+            await self.overlay.show(question("Planned again", body, Choice("y", "Go on")))
 
     @work
     async def action_launch(self) -> None:
@@ -141,6 +203,8 @@ class PreflightScreen(Page):
     async def _consent_to_all(self) -> None:
         if self._fixable():
             await self._attempt("Setting parameters and checking again", self.flight.apply_fixes)
+        if self.result and self.result.over_budget and self.flight.options.simulated:
+            await self._attempt("Checking again", self.flight.overrule_budget)
         await asyncio.sleep(DEMO_PAUSE)
         if self.session.error is None:
             await self._launch()
@@ -184,11 +248,14 @@ class PreflightScreen(Page):
         elif self.result is None:
             return []
         elif tally["fail"]:
-            line, key, style = f" !! NOT READY  {counts}", "f offers fixes" * bool(self._fixable()), ALARM
+            line, key, style = f" !! NOT READY  {counts}", self._way_on(self.result), ALARM
         else:
             style = WARNING if tally["warn"] else "reverse $success"
             line, key = f"  ✓ READY  {counts}", "l launches"
         return [ends(text(line, "bold"), text(f"{key} "), size.width).stylize_before(style)]
+
+    def _way_on(self, result: Preflight) -> str:
+        return "f offers fixes" if self._fixable() else "o overrules the budget" * bool(result.over_budget)
 
     def _rows(self, size: Size) -> list[Content]:
         if self.session.error:

@@ -34,6 +34,7 @@ GIVING_WAY_HOME = 12.0
 DISARM = 15.0
 OTHERS_FLYING = 120.0  # a pilot, a failsafe, or a drone that does not obey
 OPERATOR = 180.0
+FIX = 90.0  # on its pad
 MISHAPS_TO_ABANDON = 4
 
 
@@ -265,6 +266,18 @@ def _ask_for_disarming(fleet: Fleet, drone: SupervisedDrone) -> None:
     fleet.say("alarm", f"{text} If you see it on the ground, order `disarm`, or disarm it by radio.", drone)
 
 
+def _a_good_fix(fleet: Fleet, drone: SupervisedDrone) -> float:
+    waiting = drone.controlled and not drone.aloft and drone.working and drone.route.queue
+    since = max(drone.accuracy.trouble_since, drone.pad.waiting_since, drone.pad.swapped_at)
+    return since + FIX if waiting and not drone.pad.awaits_swap else NEVER
+
+
+def _fly_without_it(fleet: Fleet, drone: SupervisedDrone) -> None:
+    text = f"{drone.name} is not launched: {drone.accuracy.trouble}. Rejoin it once that is cured."
+    fleet.say("alarm", text, drone)
+    fleet.bring_home(drone, Cause.RETIRED)
+
+
 def _the_operator(fleet: Fleet, drone: SupervisedDrone) -> float:
     pad = drone.pad
     if drone.flown_by_us and fleet.held_since is not None and fleet.is_held(drone):
@@ -298,5 +311,6 @@ WAITS = (
     Wait(_a_clear_way_home, _make_way, GIVING_WAY_HOME),
     Wait(_disarming, come_to_rest),
     Wait(_still_armed, _ask_for_disarming, REMINDER),
+    Wait(_a_good_fix, _fly_without_it),
     Wait(_the_operator, _remind_operator, REMINDER),
 )

@@ -162,7 +162,10 @@ def _resume(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
     leg, here = max(drone.route.leg_in_hand, 1), drone.position
     path = [waypoint.position for waypoint in sortie.waypoints[leg - 1 : leg + 2]]
     off = distance_to_leg(here, *path[:2])
-    if min(off, distance_to_leg(here, *path[-2:])) > _ON_THE_LEG and not drone.route.landing:
+    if (
+        min(off, distance_to_leg(here, *path[-2:])) > _ON_THE_LEG + 2 * drone.noise
+        and not drone.route.landing
+    ):
         airspace = fleet.airspace.without(fleet.keep_out, fleet.mission.safety.separation)
         if off > WANDER or not airspace.legs_retreat(np.array([here]), np.array([path[1]]))[0]:
             _return_to_leg(fleet, drone, np.array(path[:2]), off)
@@ -197,6 +200,8 @@ def _on_the_pad(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
     elif fleet.is_short_of_charge(drone):
         fleet.say("warning", f"{drone.name} has too little battery for its sortie.", drone)
         fleet.want_replan(halt=False)
+    elif drone.accuracy.trouble:
+        return  # `deadlines.py` ends this wait
     elif sortie is not drone.route.loaded:
         if now - commands.answered_at >= _RETRY_SECONDS * bool(commands.failures):
             fleet.instruct(drone, Load(drone.name, sortie))

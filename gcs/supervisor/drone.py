@@ -1,16 +1,19 @@
 """What the supervisor knows of one drone. Times are on the station's clock."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, field
 
 from gcs.record.entries import KeepOut
 from gcs.supervisor.gauge import Gauge
 from gcs.supervisor.messages import Instruction
+from gcs.supervisor.scatter import Scatter
 from gcs.supervisor.state import ALOFT, HELD, MAY_FLY, MAY_HOVER, Authority, Duty, Link, State
 from mavlink_io.failsafe import Failsafe
-from mavlink_io.reports import Mode, Status
+from mavlink_io.reports import Fix, Mode, Status
 from planner.domain.mission import Drone
 from planner.domain.sortie import Sortie
+from planner.error_budget import ErrorBudget
 from planner.types import Vec3
 
 _QUIET = 2.5  # seconds unheard, after which an instruction would only add doubt about what it is doing
@@ -34,6 +37,19 @@ class Reports:
     at_rest: Stay  # within half a metre
     status: Status | None = None  # None until it is first heard
     listening_since: float = -math.inf  # silence from before the station started does not lose a drone
+    scatter: Scatter = field(default_factory=Scatter)
+
+
+@dataclass
+class Accuracy:
+    """How well it knows where it is, against what preflight allowed for."""
+
+    budget: ErrorBudget | None = None  # None in a flight that an earlier release began
+    fix: Fix | None = None
+    height_errors: deque[float] = field(default_factory=lambda: deque(maxlen=7))  # the latest of this flight
+    trouble: str = ""  # why its position cannot be trusted just now
+    trouble_since: float = math.inf
+    spent: bool = False  # the trouble has lasted
 
 
 @dataclass
@@ -125,6 +141,8 @@ class SupervisedDrone:
     commands: Commands = field(default_factory=Commands)
     failsafe: Failsafe = field(default_factory=Failsafe)
     keep_out: KeepOut | None = None  # where it may be, while it is out of Covey's control
+    accuracy: Accuracy = field(default_factory=Accuracy)
+    slowed_by: float = 1.0  # its predicted times, for a wind that may not blow
     mishaps: int = 0
     alarmed_at: dict[str, float] = field(default_factory=dict)  # by subject, so that alarms are spaced out
 
@@ -135,6 +153,11 @@ class SupervisedDrone:
     @property
     def position(self) -> Vec3:
         return self.reports.status.position if self.reports.status else self.spec.pad
+
+    @property
+    def noise(self) -> float:
+        """Metres by which its reported position ordinarily errs. Every limit on it is widened by this."""
+        return self.reports.scatter.metres
 
     @property
     def mode(self) -> Mode:

@@ -6,6 +6,7 @@ from dataclasses import astuple, replace
 from itertools import pairwise
 
 from gcs.record.entries import Entry, Event, Level, Routed
+from gcs.supervisor.downward import turned_into_the_wind
 from gcs.supervisor.drone import Hover, Pad, Reports, Stay, SupervisedDrone
 from gcs.supervisor.gauge import Gauge
 from gcs.supervisor.messages import (
@@ -28,6 +29,8 @@ from planner.domain.sortie import Sortie
 from planner.job import Job
 from planner.traffic.interlock import Interlock
 from planner.types import Segment
+from planner.viewpoints.framing import Framing
+from planner.wind import battery_drain, slowing
 
 Output = Command | Entry
 
@@ -45,7 +48,8 @@ class Fleet:
         self.job, self.plan, self.mission = job, job.plan, job.plan.mission
         self.airspace, self.now = job.airspace, now
         self.drones = {spec.name: self._supervise(spec) for spec in self.mission.fleet}
-        self.photos = PhotoLedger(self.plan.survey.viewpoints, self.mission.fleet)
+        shows = Framing(job.structure, job.airspace).shows
+        self.photos = PhotoLedger(self.plan.survey.viewpoints, self.mission.fleet, shows)
         self.interlock = Interlock(self.mission.safety)
         self.started = False
         self.held_since: float | None = None  # by the operator
@@ -58,13 +62,15 @@ class Fleet:
         self.outbox: list[Output] = []
 
     def _supervise(self, spec: Drone) -> SupervisedDrone:
+        wind = self.mission.planning.wind
         return SupervisedDrone(
             spec,
-            Gauge(endurance(self.plan, spec), spec.battery(self.mission.planning.cost)),
+            Gauge(endurance(self.plan, spec), self.mission.battery(spec), battery_drain(wind)),
             Reports(self.now, Stay(spec.pad, self.now)),
             Hover(Stay(spec.pad, self.now)),
             Pad(spec.batteries - 1),
             lowest_ground=min(float(self.airspace.bounds[0, 2]), self.mission.safety.min_altitude),
+            slowed_by=slowing(wind),
         )
 
     def __iter__(self) -> Iterator[SupervisedDrone]:
@@ -132,6 +138,7 @@ class Fleet:
         route, pending = drone.route, drone.commands.pending
         first = kept.number + 1 if kept else route.sorties_begun + 1
         queue = [kept] if kept else []
+        sorties = [turned_into_the_wind(sortie, self.photos.downwind, self.mission) for sortie in sorties]
         queue += [replace(sortie.delayed(self.now), number=n) for n, sortie in enumerate(sorties, first)]
         if queue or route.queue:
             self.outbox.append(Routed(self.now, drone.name, tuple(queue)))
@@ -177,7 +184,8 @@ class Fleet:
     def least_on_landing(self, drone: SupervisedDrone) -> float:
         """Plans keep the whole reserve. Covey acts part of the way down, before the vehicle's failsafe."""
         reserve = self.mission.planning.reserve
-        ahead_of_failsafe = min(drone.failsafe.low_charge, EARLIEST_SHARE * reserve) + 0.1 * reserve
+        acts_at = drone.failsafe.low_charge + drone.gauge.sag  # it goes by the sagging reading
+        ahead_of_failsafe = min(acts_at, EARLIEST_SHARE * reserve) + 0.1 * reserve
         return max(0.65 * reserve, ahead_of_failsafe)
 
     def is_short_of_charge(self, drone: SupervisedDrone) -> bool:

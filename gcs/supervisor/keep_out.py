@@ -53,7 +53,7 @@ def route_ahead(drone: SupervisedDrone, seconds: float = math.inf) -> list[Vec3]
     if drone.route.underway is not None:
         ahead = drone.route.underway.waypoints[drone.route.leg :]
         for previous, waypoint in zip(ahead[:1] + ahead, ahead, strict=False):
-            if previous.arrive - ahead[0].arrive > _FASTEST * seconds:
+            if previous.arrive - ahead[0].arrive > _FASTEST * drone.slowed_by * seconds:
                 break
             path.append(waypoint.position)
     return path
@@ -70,7 +70,8 @@ def _around(centre: Vec3) -> list[Segment]:
 def _under_failsafe(drone: SupervisedDrone, mode: Action) -> tuple[list[Segment], float]:
     failsafe = drone.failsafe
     segments, seconds = _follow(drone, mode, [drone.position])
-    if mode == "return" and "retrace" in (failsafe.in_mission, failsafe.in_hold, failsafe.low_battery):
+    actions = failsafe.in_mission, failsafe.in_hold, failsafe.low_battery
+    if mode == "return" and any(action.startswith("retrace") for action in actions):
         retraced, retrace_seconds = _follow(drone, "retrace", [drone.position])
         return segments + retraced, max(seconds, retrace_seconds)
     return segments, seconds
@@ -106,8 +107,8 @@ def _as_last_told(
 def _on_low_battery(drone: SupervisedDrone, sortie: Sortie) -> list[Vec3]:
     """The end of its route, from where its battery failsafe should act at the drain and pace seen so far."""
     gauge, ahead = drone.gauge, sortie.waypoints[max(drone.route.leg - 1, 0) : -1]
-    share = gauge.level - drone.failsafe.low_charge - _GAUGE_DOUBT
-    acts_at = ahead[0].depart + share * gauge.endurance / (gauge.thirst * max(gauge.pace, 1))
+    share = gauge.level - gauge.sag - drone.failsafe.low_charge - _GAUGE_DOUBT
+    acts_at = ahead[0].depart + share / gauge.share_in(max(gauge.pace, 1))
     first = next((index for index, waypoint in enumerate(ahead) if waypoint.depart > acts_at), None)
     return [] if first is None else [waypoint.position for waypoint in ahead[max(first - 1, 0) :]]
 
@@ -117,6 +118,9 @@ def _follow(drone: SupervisedDrone, action: Action, places: list[Vec3]) -> tuple
     if action in ("none", "hold"):  # hovers until the battery runs low, and at worst then falls
         last_resort = drone.failsafe.low_battery
         return _follow(drone, "land" if last_resort in ("none", "hold") else last_resort, places)[0], math.inf
+    if action == "retrace or return":
+        (back, long), (over, short) = _follow(drone, "retrace", places), _follow(drone, "return", places)
+        return back + over, max(long, short)
     if action == "retrace" and drone.route.underway is not None:
         # ArduPilot retraces the whole flight, so also what was flown before a re-plan.
         paths = [*drone.route.earlier_paths, drone.route.underway.path]

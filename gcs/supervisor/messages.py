@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gcs.orders import Order
-from gcs.record.entries import Cleared
+from gcs.record.entries import Cleared, Overruled
 from mavlink_io.reports import Report
 from planner.contingency.replan import Replan, Situation
 from planner.domain.sortie import Sortie
@@ -102,4 +102,4 @@ class Tick:
     time: float
 
 
-Input = Report | Cleared | Order | Completed | Solved | Tick
+Input = Report | Cleared | Overruled | Order | Completed | Solved | Tick

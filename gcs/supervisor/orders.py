@@ -108,6 +108,7 @@ def _rejoin(fleet: Fleet, drone: SupervisedDrone) -> None:
         refusal = " until it stands on its pad"
     else:
         drone.mishaps = drone.hover.drifts = 0
+        drone.accuracy.spent, drone.pad.waiting_since = False, fleet.now
         fleet.say("info", f"{drone.name} rejoins the job.", drone)
         regain_control(fleet, drone, Cause.REJOINED)
         fleet.want_replan(halt=False)

@@ -2,7 +2,17 @@
 
 from collections.abc import Sequence
 
-from gcs.record.entries import Became, Cleared, Entry, Finished, Launched, Photographed, Routed, Swapped
+from gcs.record.entries import (
+    Became,
+    Captured,
+    Cleared,
+    Entry,
+    Finished,
+    Launched,
+    Photographed,
+    Routed,
+    Swapped,
+)
 from gcs.supervisor.authority import update_keep_out
 from gcs.supervisor.drone import SupervisedDrone
 from gcs.supervisor.fleet import Fleet
@@ -54,7 +64,9 @@ def _restore_standing(fleet: Fleet, entries: Sequence[Entry]) -> None:
 
 
 def _apply(fleet: Fleet, entry: Entry) -> None:
-    if not isinstance(entry, Became | Cleared | Status | Routed | Launched | Swapped | Photographed):
+    if not isinstance(
+        entry, Became | Captured | Cleared | Status | Routed | Launched | Swapped | Photographed
+    ):
         return
     drone = fleet.drones[entry.drone]
     match entry:
@@ -63,7 +75,9 @@ def _apply(fleet: Fleet, entry: Entry) -> None:
             fleet.change(drone, Cause.PRESUMED_DOWN)
             drone.route.underway = None
         case Cleared():
-            drone.failsafe = entry.failsafe
+            drone.failsafe, drone.accuracy.budget = entry.failsafe, entry.budget
+        case Captured(stored=False):
+            fleet.photos.forget(entry.drone, [entry.viewpoint])
         case Routed():
             drone.route.queue = list(entry.sorties)
         case Launched():

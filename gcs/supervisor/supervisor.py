@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gcs.orders import Order
-from gcs.record.entries import Became, Cleared, Entry, Finished
+from gcs.record.entries import Became, Cleared, Entry, Finished, Overruled
 from gcs.report.phrases import count
 from gcs.supervisor import deadlines, dispatch, way_home
 from gcs.supervisor.fleet import Fleet, Output
 from gcs.supervisor.forecast import forecast, phase_of
 from gcs.supervisor.messages import Completed, Input, Solved, Tick
-from gcs.supervisor.monitors import battery, hover, landing, link, route
+from gcs.supervisor.monitors import battery, camera, hover, landing, link, position, route
 from gcs.supervisor.orders import obey
 from gcs.supervisor.replanning.replanner import Replanner
 from gcs.supervisor.restore import restore
 from gcs.supervisor.state import Motion
-from mavlink_io.reports import Exposure, Notice, Status
+from mavlink_io.reports import Capture, Exposure, Fix, Notice, Status
 from planner.job import Job
 
 _STATUS_SECONDS = 0.45  # between the reports of one drone that are journalled
+_FIX_SECONDS = 4.0  # likewise
 _FORECAST_SECONDS = 2.0
 
 
@@ -34,6 +36,7 @@ class Supervisor:
         self._replanner = Replanner(self._fleet, solver_slowness)
         self._forecast_at = now
         self._status_at: dict[str, float] = {}  # when each drone's report was last journalled
+        self._fix_at: dict[str, float] = {}  # likewise
         self._shown: dict[str, tuple[str, str]] = {}  # each drone's phase and duty, as last journalled
         self.finished = False
         if journal:
@@ -62,14 +65,15 @@ class Supervisor:
                 fleet.now = max(fleet.now, message.time)
                 self._on_tick()
             case Exposure():
-                photos = fleet.photos.record(message)
-                fleet.outbox += photos
-                self._replanner.on_photos({photo.viewpoint for photo in photos})
+                self._replanner.on_photos(camera.on_exposure(fleet, fleet.drones[message.drone], message))
+            case Capture():
+                camera.on_capture(fleet, fleet.drones[message.drone], message)
+            case Fix():
+                self._on_fix(message)
             case Notice():
                 fleet.say("warning", f"{message.drone} says: {message.text}", fleet.drones[message.drone])
-            case Cleared():
-                fleet.drones[message.drone].failsafe = message.failsafe
-                fleet.outbox.append(message)
+            case Cleared() | Overruled():
+                self._on_preflight(message)
             case Order():
                 obey(fleet, message)
                 if message.kind == "recall":  # a kill before the next tick must not undo it
@@ -82,21 +86,47 @@ class Supervisor:
         outputs, fleet.outbox = fleet.outbox, []
         return outputs
 
-    def _on_status(self, status: Status) -> None:
+    def _on_preflight(self, entry: Cleared | Overruled) -> None:
+        fleet, drone = self._fleet, self._fleet.drones[entry.drone]
+        fleet.outbox.append(entry)
+        if isinstance(entry, Cleared):
+            drone.failsafe, drone.accuracy.budget = entry.failsafe, entry.budget
+        else:
+            sums = f"{entry.budget.total:.1f} m, with a clearance of {fleet.mission.safety.clearance:g} m"
+            fleet.say("warning", f"The operator has overruled {drone.name}'s error budget: {sums}.", drone)
+
+    def _on_fix(self, fix: Fix) -> None:
+        fleet, drone = self._fleet, self._fleet.drones[fix.drone]
+        changed = drone.accuracy.fix is None or drone.accuracy.fix.grade != fix.grade
+        if changed or fix.time - self._fix_at.get(fix.drone, -math.inf) >= _FIX_SECONDS:
+            self._fix_at[fix.drone] = fix.time
+            fleet.outbox.append(fix)
+        position.on_fix(fleet, drone, fix)
+
+    def _on_status(self, reported: Status) -> None:
         fleet = self._fleet
-        drone = fleet.drones[status.drone]
+        drone = fleet.drones[reported.drone]
+        status, scatter = reported, drone.reports.scatter
+        if not reported.armed:
+            scatter.stand(reported.position, reported.speed)
+        if scatter.metres:
+            status = replace(
+                reported, position=scatter.steadied(reported.time, reported.position, reported.speed)
+            )
         previous, drone.reports.status, drone.reports.heard_at = drone.reports.status, status, status.time
         fleet.now = max(fleet.now, status.time)
         changed = previous is None or previous.mode != status.mode or previous.armed != status.armed
         if changed or status.time - self._status_at.get(status.drone, -math.inf) >= _STATUS_SECONDS:
             self._status_at[status.drone] = status.time
-            fleet.outbox.append(status)
+            fleet.outbox.append(reported)
         drone.gauge.read(status.time, status.battery, status.armed)
         if fleet.started:
             landing.on_status(fleet, drone, status)
-            route.on_status(fleet, drone, status)
+            route.on_status(fleet, drone, reported)
             link.on_status(fleet, drone, status, previous)
             hover.on_status(fleet, drone, status)
+            position.on_status(fleet, drone, status, previous)
+            battery.on_status(fleet, drone)
 
     def _on_tick(self) -> None:
         fleet = self._fleet

@@ -17,7 +17,9 @@ def hover_place(drone: SupervisedDrone) -> Vec3:
 
 
 def homeward(drone: SupervisedDrone) -> AvailableDrone:
-    return AvailableDrone(drone.spec, hover_place(drone), 0.0, 0, 0.0, HOME_UPLOAD_SECONDS)
+    return AvailableDrone(
+        drone.spec, hover_place(drone), 0.0, 0, 0.0, HOME_UPLOAD_SECONDS, wary=drone.accuracy.spent
+    )
 
 
 def lacks_route(drone: SupervisedDrone) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, Protocol
 
 from mavlink_io.failsafe import EARLIEST_SHARE, Action
+from mavlink_io.link.camera import Payload
 from planner.flight_model import FlightModel
 
 Values = Mapping[str, float]
@@ -14,8 +15,9 @@ Values = Mapping[str, float]
 Reaction = Action | Literal["unchecked"]
 """`unchecked` is a path that Covey cannot know, or cutting the motors."""
 
-Cause = Literal["link", "battery", "remote control"]
+Cause = Literal["link", "battery", "remote control", "limits"]
 IN_TIME = "act while a return still fits, and after sorties should have ended"
+BY_GNSS = "take the height from the RTK fix, since a barometer drifts"
 LINK_DELAY = 60.0  # seconds: time for the others to clear the way home of a drone that was held
 
 
@@ -26,6 +28,7 @@ class Need:
     why: str
     low: float | None = None  # the range that will do; by default only `value` does
     high: float | None = None
+    choices: tuple[float, ...] = ()  # instead of a range: other values that will do
     bits: bool = False  # `value` is flags to be set, beside any others
     blocks: bool = False  # unmet, it stops the launch; else it warns
     optional: bool = False  # some builds lack it, and then behave as wanted
@@ -34,7 +37,7 @@ class Need:
         if self.bits:
             return int(actual) & int(self.value) == self.value
         low, high = (self.value if limit is None else limit for limit in (self.low, self.high))
-        return low - 1e-3 <= actual <= high + 1e-3
+        return actual in self.choices or low - 1e-3 <= actual <= high + 1e-3
 
     def cure(self, actual: float) -> float:
         return int(actual) | int(self.value) if self.bits else self.value
@@ -59,6 +62,9 @@ class Demands:
     fence_height: float
     return_charge: float  # share of a battery that its longest return takes
     low_charge: tuple[float, float]  # the least and the most that should be left when its failsafe acts
+    wind: float = 0.0  # m/s
+    cells: int | None = None  # of its pack; None before it is heard, or if its voltage does not tell
+    rtk: bool = False  # it has an RTK fix
 
     @property
     def reserve_lacking(self) -> float | None:
@@ -81,11 +87,14 @@ class Reactions:
     remote_control: Reaction
     fence: Reaction
     return_height: float  # metres above its pad
+    short_of_time: Reaction = "none"  # when it reckons that its battery only just gets it home
+    limits: tuple[Reaction, ...] = ()  # to its own limits on wind, flight time and accuracy
 
 
 class Setup(Protocol):
     renamed: ClassVar[Mapping[str, tuple[str, float]]]  # in later releases: the name, and the unit's factor
     whole_numbers: ClassVar[tuple[str, ...]]  # how integers' names begin; knowing it saves a second request
+    after_reboot: ClassVar[tuple[str, ...]]  # these act only from the next boot
     also_read: ClassVar[tuple[str, ...]]  # beyond those in the needs; every release has the first
 
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
@@ -96,6 +105,11 @@ class Setup(Protocol):
 
     def return_needs(self, demands: Demands) -> list[Need]:
         """What makes a return climb to a safe height and fly straight to the pad. The height comes first."""
+
+    def has_gnss_height(self, values: Values) -> bool:
+        """Else its height may drift."""
+
+    def payload(self, values: Values) -> Payload: ...
 
     def reactions(self, values: Values) -> Reactions:
         """Raises `KeyError` for a parameter that is missing."""

@@ -15,14 +15,18 @@ from mavlink_io.reports import Report
 from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
 from planner.domain.mission import Drone
 
-# About 300 bytes a second with the heartbeat: a twentieth of a 57,600-baud radio.
+# With the heartbeat, about 700 bytes a second: an eighth of a 57,600-baud radio.
 _STREAMS = {
     "GLOBAL_POSITION_INT": 4,
     "MISSION_CURRENT": 2,
     "SYS_STATUS": 1,
-    "GIMBAL_DEVICE_ATTITUDE_STATUS": 1,
+    "GPS_RAW_INT": 2,
+    "GIMBAL_DEVICE_ATTITUDE_STATUS": 4,
 }
+_ESTIMATORS = {"ardupilot": "EKF_STATUS_REPORT", "px4": "ESTIMATOR_STATUS"}
+_PHOTO_RATE = 50  # at most; PX4 sends one for each photo, but not on every kind of port unless it is asked
 _MISSED_HEARTBEATS = 3  # a stream that stays away for so many is asked for again
+_ANSWER_SECONDS = 4.0
 _LEAST_PATIENCE = 0.25  # of any wait's nominal length, in wall seconds, however fast the clock runs
 
 
@@ -43,6 +47,8 @@ class Channel:
         self.peer: Peer = None
         self.namesake: str | None = None  # a drone on another link with the same system id
         self.has_twin = False  # a second vehicle on this link has it
+        self.other_stations: dict[int, float] = {}  # by system id, when each was last heard on this link
+        self.reboot_after: dict[str, int] = {}  # parameters that act from the next boot, and boots by then
         self.silenced = False
         self.cancelled = False
         self.closed = False
@@ -69,9 +75,8 @@ class Channel:
                 self._on_report(report)  # under the lock, so that no report is older than a call's return
             self.changed.notify_all()
         kind = message.get_type()
-        if kind in _STREAMS:
-            self._last_seen[kind] = self.telemetry.counts["HEARTBEAT"]
-        elif kind == "HEARTBEAT" and message.get_srcComponent() == AUTOPILOT_COMPONENT:
+        self._last_seen[kind] = self.telemetry.counts["HEARTBEAT"]
+        if kind == "HEARTBEAT" and message.get_srcComponent() == AUTOPILOT_COMPONENT:
             self._keep_streams()
 
     def send(self, message: Message) -> None:
@@ -97,6 +102,13 @@ class Channel:
 
     def request(self, kind: str) -> None:
         self.tell(Command.REQUEST_MESSAGE, getattr(mavlink, f"MAVLINK_MSG_ID_{kind}"))
+
+    def fresh(self, kind: str, seconds: float = _ANSWER_SECONDS) -> Message | None:
+        """A message of this kind from after now, or None if none comes."""
+        counts = self.telemetry.counts
+        before = counts[kind]
+        arrived = self.insist(lambda: self.request(kind), lambda: counts[kind] > before, seconds)
+        return self.telemetry.latest[kind] if arrived else None
 
     def patience(self, seconds: float) -> float:
         """Wall seconds to allow for something that takes at most `seconds` with a real vehicle."""
@@ -129,11 +141,19 @@ class Channel:
             self.wait(until, 0.5 / self.speedup)
         return True
 
+    def _streams(self) -> dict[str, int]:
+        streams, payload = _STREAMS | {_ESTIMATORS[self.drone.autopilot]: 1}, self.telemetry.camera.payload
+        if self.drone.autopilot == "px4":
+            streams["CAMERA_IMAGE_CAPTURED"] = _PHOTO_RATE
+            if payload and payload.angles_to_airframe:
+                streams["ATTITUDE_QUATERNION"] = 4
+        return streams
+
     def _keep_streams(self) -> None:
         """ArduPilot sends nothing unasked, and every autopilot forgets its rates at a battery swap."""
         beats, rebooted = self.telemetry.counts["HEARTBEAT"], self._streams_set_at != self.telemetry.boots
         self._streams_set_at = self.telemetry.boots
-        for kind, rate in _STREAMS.items():
+        for kind, rate in self._streams().items():
             if rebooted or beats - self._last_seen[kind] >= _MISSED_HEARTBEATS:
                 self._last_seen[kind] = beats
                 self.tell(Command.MESSAGE_INTERVAL, getattr(mavlink, f"MAVLINK_MSG_ID_{kind}"), 1e6 / rate)

@@ -19,3 +19,8 @@ class Parser:
     def parse(self, data: bytes) -> list[Message]:
         messages = self._codec.parse_buffer(data) or []
         return [message for message in messages if message.get_msgId() != mavlink.MAVLINK_MSG_ID_BAD_DATA]
+
+
+def is_placed(latitude: int, longitude: int) -> bool:
+    """In degrees times 1e7. Senders mark an unknown position with zeros, or with the largest integer."""
+    return bool(latitude or longitude) and abs(latitude) <= 90e7

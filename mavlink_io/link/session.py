@@ -151,6 +151,15 @@ class Session:
         self._end(kind)  # even after an empty list
         return int(latest["MISSION_COUNT"].count)
 
+    def clear(self, kind: int) -> None:
+        """Remove every stored item of this kind."""
+        for _ in range(_TRANSFER_ATTEMPTS):
+            self.channel.send(mavlink.MAVLink_mission_clear_all_message(*self.target, kind))
+            self.pause(_RETRY_SECONDS)
+            if not self.count(kind):
+                return
+        raise LinkError(f"{self.drone.name} did not clear its stored items")
+
     def read_parameter(self, name: str, whole: bool = False) -> int | float | None:
         """None if the vehicle does not have it, which it shows only by not answering."""
         self.channel.wait(lambda: True, 0)  # raises if cancelled
@@ -194,6 +203,14 @@ class Session:
     def yield_to_pilot(self) -> None:
         if self.telemetry.mode == "manual":
             raise RefusedError(f"{self.drone.name} is being flown by a pilot")
+        if self.telemetry.failsafe_begins:
+            raise RefusedError(f"{self.drone.name} has begun a failsafe")
+
+    def prove_heard(self) -> None:
+        """Without a command that changes anything."""
+        self.yield_to_pilot()
+        if not self._round_trip():
+            raise LinkError(f"{self.drone.name} did not answer")
 
     def _attempts(self) -> Iterator[None]:
         """So many that the vehicle takes part in. Those that it does not answer end by the clock instead."""

@@ -10,7 +10,7 @@ from mavlink_io.link.dialect import Message, Parser, mavlink
 from mavlink_io.link.ports import Peer, Port
 from mavlink_io.link.sdk import Sdk
 from mavlink_io.missions.items import Command
-from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_SYSTEM
+from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
 
 _TRANSFER = ("MISSION_COUNT", "MISSION_ITEM_INT", "MISSION_ACK")
 _MOST_PEERS = 256
@@ -44,6 +44,9 @@ class Switchboard:
         kind, system_id = message.get_type(), message.get_srcSystem()
         from_autopilot = message.get_srcComponent() == AUTOPILOT_COMPONENT
         beat = kind == "HEARTBEAT" and from_autopilot and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID
+        if kind == "HEARTBEAT" and message.type == mavlink.MAV_TYPE_GCS:
+            self._note_station(message, port)
+            return
         channel = self._heard.get((port, system_id)) or (self._adopt(port, system_id) if beat else None)
         if channel is None:
             return
@@ -69,6 +72,13 @@ class Switchboard:
             or (kind in _TRANSFER and message.mission_type == channel.transfer)
         ):
             self.sdk.feed(bytes(message.get_msgbuf()))
+
+    def _note_station(self, heartbeat: Message, port: Port) -> None:
+        """Vehicles pass other stations' heartbeats on, and a shared radio may echo Covey's own."""
+        sender = heartbeat.get_srcSystem(), heartbeat.get_srcComponent()
+        for channel in self._channels if sender != (STATION_SYSTEM, STATION_COMPONENT) else ():
+            if channel.port is port:
+                channel.other_stations[sender[0]] = channel.clock()
 
     def _answer_request(self, request: Message, channel: Channel) -> None:
         """MAVSDK gives up when an item is asked for six times, which PX4 does in 1.5 s: repeats end here."""
@@ -129,4 +139,4 @@ def _still_wanted(message: Message, channel: Channel) -> bool:
         return True
     sent, wanted = (message.command, message.param1, message.param2, message.param3), channel.command
     same = wanted is not None and not any(abs(a - b) > 1e-3 for a, b in zip(sent, wanted, strict=True))
-    return same and channel.telemetry.mode != "manual"
+    return same and channel.telemetry.mode != "manual" and not channel.telemetry.failsafe_begins

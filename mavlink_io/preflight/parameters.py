@@ -33,6 +33,7 @@ def demands_on(drone: Drone, plan: Plan, ways: WaysHome) -> Demands:
         fence_height=round(fence_top(plan.mission) - drone.pad[2], 2),
         return_charge=return_charge,
         low_charge=(round(min(max(return_charge, latest), earliest), 4), round(earliest, 4)),
+        wind=plan.mission.planning.wind,
     )
 
 

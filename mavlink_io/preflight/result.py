@@ -4,8 +4,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from mavlink_io.failsafe import Failsafe
+from planner.error_budget import ErrorBudget
 
 State = Literal["pass", "warn", "fail"]
+Verdict = tuple[State, str, str]  # with its detail and its cure
+BUDGET = "Error budget"  # the one check that the operator may overrule
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +34,14 @@ class Check:
 class Preflight:
     checks: tuple[Check, ...]
     failsafes: dict[str, Failsafe]  # per drone whose parameters could be read
+    budgets: dict[str, ErrorBudget] = field(default_factory=dict)  # likewise
 
     @property
     def passed(self) -> bool:
         """Warnings do not block the launch."""
         return all(check.state != "fail" for check in self.checks)
+
+    @property
+    def over_budget(self) -> list[str]:
+        """The drones that their error budget keeps on the ground."""
+        return [check.drone for check in self.checks if check.name == BUDGET and check.state == "fail"]

@@ -13,7 +13,8 @@ from planner.types import Vec3
 
 _DOES: dict[Reaction, str] = {
     "none": "carries on", "hold": "hovers", "land": "lands where it is", "return": "returns",
-    "retrace": "retraces its path", "unchecked": "takes an action that Covey cannot check",
+    "retrace": "retraces its path", "retrace or return": "retraces its path or, failing that, returns",
+    "unchecked": "takes an action that Covey cannot check",
 }  # fmt: skip
 
 
@@ -33,7 +34,7 @@ class SetupChecks:
             return [
                 Check(self._drone.name, "Failsafes", "fail", detail, "Check again, or update its firmware.")
             ], None
-        checks = [self._group(name, needs, reactions) for name, needs in groups.items()]
+        checks = [self._group(name, needs, reactions) for name, needs in groups.items() if needs]
         return [*checks, *self._failsafes(reactions)], self._failsafe(reactions)
 
     def _group(self, name: str, needs: Sequence[Need], reactions: Reactions) -> Check:
@@ -41,7 +42,8 @@ class SetupChecks:
         if name == "Geofence" and (danger := self._danger(reactions.fence, reactions)):
             return self._check(name, "fail", f"At the fence it {danger}", unmet)
         if not unmet:
-            settings = (self._parameters.on_vehicle(need.name, self._values[need.name]) for need in needs)
+            read = (need.name for need in needs if need.name in self._values)
+            settings = (self._parameters.on_vehicle(name, self._values[name]) for name in read)
             return self._check(name, "pass", ", ".join(f"{key} {value:g}" for key, value in settings))
         blocking = [need for need in unmet if need.blocks]
         detail = "; ".join(dict.fromkeys(self._fault(need) for need in blocking or unmet))
@@ -65,7 +67,7 @@ class SetupChecks:
                 "Low battery",
                 "battery",
                 f"It {_DOES[reactions.battery]}",
-                (reactions.battery, last),
+                (reactions.battery, last, reactions.short_of_time),
                 reactions,
             ),
             self._cause(
@@ -75,7 +77,14 @@ class SetupChecks:
                 (reactions.remote_control,),
                 reactions,
             ),
+            *self._limits(reactions),
         ]
+
+    def _limits(self, reactions: Reactions) -> list[Check]:
+        if not (actions := [action for action in reactions.limits if action not in ("none", "hold")]):
+            return []
+        summary = f"At its limit of wind, time or accuracy it {_DOES[actions[0]]}"
+        return [self._cause("Its own limits", "limits", summary, actions, reactions)]
 
     def _cause(
         self, name: str, cause: Cause, summary: str, actions: Sequence[Reaction], reactions: Reactions
@@ -87,7 +96,7 @@ class SetupChecks:
         for action in actions:
             if danger := self._danger(action, reactions):
                 return self._check(name, "fail", f"It {danger}", [*unmet, *returning])
-        if "return" in actions:
+        if actions[0] == "return" or "return" in actions[1:2]:
             summary += f", {reactions.return_height:g} m above its pad"
         needed = self._demands.return_charge
         too_late = cause == "battery" and actions[0] == "return" and reactions.low_charge < needed - 1e-3
@@ -114,7 +123,7 @@ class SetupChecks:
             return _DOES[action]
         if action == "land" and (place := self._ways.landing_blocked):
             return f"would land on the structure from {_spot(place)}"
-        if action == "return":
+        if action in ("return", "retrace or return"):
             if place := self._ways.return_blocked(self._drone, self._drone.pad[2] + reactions.return_height):
                 obstacle = "an overhang" if self._demands.overhung else "the structure"
                 return (
@@ -128,13 +137,12 @@ class SetupChecks:
         def known(reaction: Reaction) -> Action:
             return "land" if reaction == "unchecked" else reaction  # such a vehicle is never launched
 
+        on_battery = reactions.battery, reactions.short_of_time, reactions.last_of_battery
         return Failsafe(
             in_mission=known(reactions.link_in_mission),
             in_hold=known(reactions.link_in_hold),
             delay=reactions.link_delay,
-            low_battery=known(
-                reactions.battery if reactions.battery != "none" else reactions.last_of_battery
-            ),
+            low_battery=known(next((each for each in on_battery if each != "none"), "none")),
             return_altitude=self._drone.pad[2] + reactions.return_height,
             low_charge=reactions.low_charge,
         )

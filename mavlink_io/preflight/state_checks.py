@@ -2,14 +2,15 @@
 
 import math
 
+from mavlink_io.autopilots.ardupilot.home import home_offset
 from mavlink_io.link.channel import Channel
-from mavlink_io.link.dialect import Message, mavlink
+from mavlink_io.link.dialect import mavlink
+from mavlink_io.link.fixes import accuracy_of, fix_grade
 from mavlink_io.missions.items import Command
-from mavlink_io.preflight.result import State
+from mavlink_io.preflight.result import Verdict
 from mavlink_io.reports import Status
+from mavlink_io.station import STATION_SYSTEM
 from planner.domain.plan import Plan
-
-Verdict = tuple[State, str, str]  # with its detail and its cure
 
 _AUTOPILOTS = {mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA: "ardupilot", mavlink.MAV_AUTOPILOT_PX4: "px4"}
 _MULTICOPTERS = ("QUADROTOR", "COAXIAL", "HEXAROTOR", "OCTOROTOR", "TRICOPTER", "DODECAROTOR", "DECAROTOR")
@@ -24,8 +25,10 @@ _SENSORS = {
 _GOOD_SATELLITES, _GOOD_DILUTION = 10, 1.5
 _CENTRED = 1.0  # metres
 _DATUM_NOISE, _DATUM_MISTAKE = 5.0, 20.0  # metres; sea level and the ellipsoid often differ by more
+_ANTENNA = 0.5  # metres above the pad, at most
 _FULL = 0.95
-_ANSWER_SECONDS = 4.0
+_STATION_MEMORY = 10.0  # seconds
+_HOME_HEIGHT = 2.0  # metres; a barometer wanders less than this while the vehicle stands
 
 
 def system_id(channel: Channel, strangers: list[int]) -> Verdict:
@@ -49,7 +52,7 @@ def autopilot(channel: Channel) -> Verdict:
         )
     if heartbeat.type not in (getattr(mavlink, f"MAV_TYPE_{kind}") for kind in _MULTICOPTERS):
         return "fail", "It is not a multicopter", "Covey flies only vehicles that stop and hover."
-    version = _fresh(channel, "AUTOPILOT_VERSION", 1)
+    version = channel.fresh("AUTOPILOT_VERSION", 1)
     release = ".".join(map(str, version.flight_sw_version.to_bytes(4)[:3])) if version else ""
     return "pass", f"{found} {release}".strip(), ""
 
@@ -63,7 +66,7 @@ def health(channel: Channel) -> Verdict:
         status = telemetry.latest.get("SYS_STATUS")
         return bool(status and status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
 
-    status = _fresh(channel, "SYS_STATUS")
+    status = channel.fresh("SYS_STATUS")
     if status is None:
         return "fail", "It does not report its health", "Check that the link carries both ways."
     if not ready():
@@ -80,11 +83,13 @@ def health(channel: Channel) -> Verdict:
 
 
 def gps(channel: Channel) -> Verdict:
-    fix, cure = _fresh(channel, "GPS_RAW_INT"), "Wait for more satellites, with a clear view of the sky."
+    fix, cure = channel.fresh("GPS_RAW_INT"), "Wait for more satellites, with a clear view of the sky."
     if fix is None or fix.fix_type < mavlink.GPS_FIX_TYPE_3D_FIX:
         return "fail", "It has no 3D fix", cure
-    kind = "RTK" if fix.fix_type >= mavlink.GPS_FIX_TYPE_RTK_FLOAT else "3D"
-    detail = f"{kind} fix, {fix.satellites_visible} satellites, HDOP {fix.eph / 100:.1f}"
+    detail = f"{fix_grade(fix)} fix to {accuracy_of(fix)[0]:.2f} m, {fix.satellites_visible} satellites"
+    detail += f", HDOP {fix.eph / 100:.1f}"
+    if fix_grade(fix) == "RTK float":
+        return "warn", detail, "Wait for the RTK solution to become fixed: a floating one wanders."
     if fix.satellites_visible < _GOOD_SATELLITES or fix.eph / 100 > _GOOD_DILUTION:
         return "warn", detail, cure
     return "pass", detail, ""
@@ -107,11 +112,48 @@ def altitude_datum(channel: Channel, plan: Plan) -> Verdict:
     """It flies by height above its pad, so only a wrong `pad` matters; sea level is the witness to that."""
     error = channel.telemetry.latest["GLOBAL_POSITION_INT"].alt / 1000 - channel.telemetry.pad_altitude
     detail = f"It reads {abs(error):.1f} m {'above' if error > 0 else 'below'} its pad's stated altitude"
+    if plan.mission.site.control_points and (gps := channel.telemetry.latest.get("GPS_RAW_INT")):
+        # They fix the model's height above sea level, so an error in the pad's is one in every leg's.
+        error = gps.alt / 1000 - channel.telemetry.pad_altitude
+        detail = f"The satellites put it {error:+.1f} m from its pad's stated altitude"
+        if abs(error) > _ANTENNA + accuracy_of(gps)[1]:
+            return "fail", detail, "Take the pads from the drones, or check the control points' altitudes."
+        return "pass", detail, ""
     if abs(error) <= _DATUM_NOISE:
         return "pass", detail, ""
     likely = plan.mission.site.altitude + error
     cure = f"Check its pad's z. If every drone says the same, set the site's altitude to {likely:.0f}."
     return "warn" if abs(error) <= _DATUM_MISTAKE else "fail", detail, cure
+
+
+def home(channel: Channel, plan: Plan) -> Verdict:
+    """ArduPilot's heights count from a home that another station may have set and locked."""
+    offset = home_offset(channel)
+    cure = "Switch it off and on where it stands, and let no other station set its home."
+    if offset is None:
+        return "fail", "It does not report its home", "Wait for its GPS, and check again."
+    level, up = offset
+    detail = f"{level:.1f} m away and {abs(up):.1f} m {'above' if up > 0 else 'below'} it"
+    if abs(up) > _HOME_HEIGHT:
+        return "fail", f"Its home is {detail}", cure
+    if level > plan.mission.safety.pad_radius:
+        return (
+            "warn",
+            f"Its home is {detail}",
+            "If it was carried here, all is well: the launch moves its home.",
+        )
+    return "pass", detail, ""
+
+
+def other_stations(channel: Channel) -> Verdict:
+    """Their heartbeats would keep the link failsafe quiet when Covey falls silent."""
+    now, on_px4 = channel.clock(), channel.drone.autopilot == "px4"
+    heard = [system for system, time in list(channel.other_stations.items()) if now - time < _STATION_MEMORY]
+    if not (masking := [system for system in heard if on_px4 or system == STATION_SYSTEM]):
+        return "pass", "None is heard that would stand in for Covey", ""
+    detail = f"Another station (system {masking[0]}) is heard: without Covey, its link failsafe would not act"
+    cure = "Turn that station's heartbeat off" if on_px4 else "Give that station a system id other than 255"
+    return "warn", detail, f"{cure}, or have its pilot ready to bring the drone home."
 
 
 def battery(channel: Channel, plan: Plan) -> Verdict:
@@ -129,6 +171,8 @@ def battery(channel: Channel, plan: Plan) -> Verdict:
         spent += sortie.duration if planning.cost == "time" else sortie.length
     needed = min(spent / plan.mission.battery(drone) + planning.reserve, _FULL)
     detail = f"{charge:.0%}; its work on this battery needs {needed:.0%} with the reserve"
+    if channel.telemetry.pack.overstated:
+        detail = f"Its gauge reads full, but its voltage says {detail}"
     if charge >= _FULL:
         return "pass", detail, ""
     return (
@@ -136,10 +180,3 @@ def battery(channel: Channel, plan: Plan) -> Verdict:
         detail,
         "Fit a full battery: the plan's margins count on one.",
     )
-
-
-def _fresh(channel: Channel, kind: str, seconds: float = _ANSWER_SECONDS) -> Message | None:
-    counts = channel.telemetry.counts
-    before = counts[kind]
-    arrived = channel.insist(lambda: channel.request(kind), lambda: counts[kind] > before, seconds)
-    return channel.telemetry.latest[kind] if arrived else None

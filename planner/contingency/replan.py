@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.contingency.charge import after, visiting_orders
 from planner.contingency.takeover import share_out
+from planner.contingency.wide_berth import wide_way_home
 from planner.domain.sortie import Sortie
 from planner.errors import InfeasibleError
 from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
@@ -84,6 +85,11 @@ def _go_home_first(
     router: Router, homing: AvailableDrone, keep_out: tuple[Segment, ...], others: Sequence[Vec3]
 ) -> Routes:
     """Round the places where others hover if it can be, so that it need not wait for them to leave."""
+    if homing.wary:
+        places = tuple((place, place) for place in others)
+        airspace = router.roadmap.airspace.without(keep_out + places, router.mission.safety.separation)
+        if wide := wide_way_home(airspace, homing):
+            return Routes((wide,))
     direct = _go_home(router, [homing], keep_out)
     if not direct.sorties or not others:
         return direct

@@ -20,6 +20,7 @@ class AvailableDrone:
     spare_charge: float  # what may be planned on each of those
     ready_at: float = 0.0  # seconds until it can leave
     hover_items: int | None = None  # the most that may be sent to it in the air; None for a whole upload
+    wary: bool = False  # its position is in doubt, so its way home keeps well off the structure if it can
 
 
 @dataclass(frozen=True)

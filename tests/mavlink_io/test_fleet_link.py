@@ -13,10 +13,10 @@ from scipy.spatial.transform import Rotation
 
 from mavlink_io.errors import LinkError, RefusedError
 from mavlink_io.fleet_link import FleetLink
+from mavlink_io.link.camera import camera_angles
 from mavlink_io.link.dialect import Parser, mavlink
 from mavlink_io.link.ports import open_port
-from mavlink_io.link.telemetry import camera_angles
-from mavlink_io.reports import Exposure, Notice, Status
+from mavlink_io.reports import Capture, Exposure, Notice, Status
 from planner.geodesy import to_geodetic
 from sitl.firmware.firmware import free_port
 from tests.support.missions import box_mission
@@ -149,20 +149,23 @@ def test_only_the_autopilots_own_and_newest_positions_count(tmp_path):
     assert (status.mode, status.battery, notice.text) == ("hold", None, "EKF variance")
 
 
-def test_a_photo_reported_by_two_components_counts_once_and_has_no_pitch_without_a_gimbal(tmp_path):
+def test_the_autopilot_reports_a_trigger_and_the_camera_what_became_of_it(tmp_path):
     mission, port = box_mission(1), free_port()
     with station(mission, [port], tmp_path) as (_, reports):
         puppet = Puppet(mission, port, 1)
         puppet.beat()
         puppet.stand(4)
-        for component, number, result in ((100, 71, 1), (1, 0, 1), (100, 72, 0), (100, 73, 1)):
+        for component, number, result in ((100, 71, 1), (1, 1, 1), (100, 72, 1), (1, 2, 1), (100, -1, 0)):
             photo = mavlink.MAVLink_camera_image_captured_message(
                 0, 0, 0, 0, 0, 0, 0, [1, 0, 0, 0], number, result, b""
             )
             puppet.say(photo, component)
-        wait_until(lambda: reports and getattr(reports[-1], "number", 0) == 73)
-    photos = [(r.number, round(r.position[0]), r.pitch) for r in reports if isinstance(r, Exposure)]
-    assert photos == [(71, 4, None), (73, 4, None)]
+        wait_until(lambda: reports and not getattr(reports[-1], "stored", True))
+    photos = [
+        (r.number, round(r.position[0]), r.pitch, r.confirmed) for r in reports if isinstance(r, Exposure)
+    ]
+    assert photos == [(71, 4, None, True), (1, 4, None, False), (2, 4, None, False)]
+    assert [r.stored for r in reports if isinstance(r, Capture)] == [True, False]
 
 
 @pytest.mark.parametrize("angles", [(0, 0), (135, 20), (300, -45), (250, -90)])

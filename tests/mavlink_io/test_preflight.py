@@ -92,6 +92,15 @@ def test_under_an_overhang_nothing_that_climbs_is_recommended(autopilot, in_hold
         ("px4", False, {"MPC_XY_VEL_MAX": 2}, "Speed", "MPC_XY_VEL_MAX"),
         ("px4", False, {"NAV_MC_ALT_RAD": 3}, "Navigation", "NAV_MC_ALT_RAD"),
         ("px4", True, {"NAV_DLL_ACT": 2}, "Link loss", "an overhang"),
+        ("px4", True, {"COM_FLTT_LOW_ACT": 3}, "Low battery", "an overhang"),
+        ("px4", True, {"COM_FLT_TIME_MAX": 600}, "Its own limits", "an overhang"),
+        ("px4", True, {"COM_POS_LOW_EPH": 2}, "Its own limits", "an overhang"),
+        ("px4", False, {"COM_WIND_MAX": 9, "COM_WIND_MAX_ACT": 5}, "Its own limits", "land on the structure"),
+        ("px4", False, {"TRIG_MODE": 3}, "Camera", "TRIG_MODE is 3"),
+        ("px4", False, {"MNT_MODE_IN": 2}, "Camera", "MNT_MODE_IN is 2"),
+        ("ardupilot", False, {"FS_GCS_ENABLE": 3, "RTL_ALT": 1500}, "Link loss", "meet the structure"),
+        ("ardupilot", True, {"BATT_FS_LOW_ACT": 3}, "Low battery", "an overhang"),
+        ("ardupilot", True, {"FS_THR_ENABLE": 4}, "RC loss", "an overhang"),
     ],
 )
 def test_an_unsafe_parameter_blocks_and_the_offered_fix_cures_it(autopilot, overhung, changes, name, words):

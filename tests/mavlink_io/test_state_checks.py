@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from mavlink_io.link.dialect import mavlink
+from mavlink_io.link.pack import Pack
 from mavlink_io.preflight import state_checks
 from mavlink_io.reports import Notice
 from tests.support.missions import box_mission
@@ -17,12 +18,14 @@ def answering(battery=1.0, warnings=(), **messages):
     """A channel whose vehicle answers every request with these messages."""
     latest = {kind: SimpleNamespace(**fields) for kind, fields in messages.items()}
     counts = dict.fromkeys(latest, 0)
-    telemetry = SimpleNamespace(latest=latest, counts=counts, armed=False, battery=battery, warnings=warnings)
+    telemetry = SimpleNamespace(
+        latest=latest, counts=counts, armed=False, battery=battery, pack=Pack("px4"), warnings=warnings
+    )
     return SimpleNamespace(
         drone=MISSION.fleet[0],
         telemetry=telemetry,
         clock=lambda: 10,
-        insist=lambda *_: True,
+        fresh=latest.get,
         **dict.fromkeys(["tell", "wait", "patience"], lambda *_: None),
     )
 
@@ -35,10 +38,17 @@ def test_the_battery_must_cover_the_work_and_the_reserve(charge, state):
 
 @pytest.mark.parametrize(
     ("fix_type", "satellites", "eph", "state"),
-    [(3, 14, 90, "pass"), (3, 6, 90, "warn"), (3, 14, 260, "warn"), (2, 14, 90, "fail")],
+    [
+        (3, 14, 90, "pass"),
+        (3, 6, 90, "warn"),
+        (3, 14, 260, "warn"),
+        (2, 14, 90, "fail"),
+        (5, 20, 60, "warn"),
+        (6, 20, 60, "pass"),
+    ],
 )
 def test_gps(fix_type, satellites, eph, state):
-    fix = {"fix_type": fix_type, "satellites_visible": satellites, "eph": eph}
+    fix = {"fix_type": fix_type, "satellites_visible": satellites, "eph": eph, "h_acc": 0, "v_acc": 0}
     assert state_checks.gps(answering(GPS_RAW_INT=fix))[0] == state
 
 

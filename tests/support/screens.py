@@ -26,7 +26,7 @@ class ScriptedFlight:
         self.options = SimpleNamespace(simulated=simulated, speedup=1, resume=False)
         self.script = make_entries(self.plan) if entries is None else entries
         self.in_progress, self.finished = launched, False
-        self.orders, self.calls = [], []
+        self.orders, self.calls, self.changed_vehicles = [], [], False
         self._time, self._pending, self._fixed = START, [], False
 
     @property
@@ -75,6 +75,9 @@ class ScriptedFlight:
                 raise CoveyError("Preflight has not passed.")
             self.in_progress = True
         self.orders.append(order)
+
+    def reminders(self):
+        return []
 
     def quit_consequences(self):
         return "The drones finish their sorties and land, with nobody keeping them apart."

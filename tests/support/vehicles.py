@@ -21,7 +21,7 @@ from planner.flight_model import flight_model, leg_seconds
 from planner.models.placement import load_structure
 from sitl.firmware.fleet import FIRMWARE, FirmwareFleet
 from sitl.fleet import SimulatedFleet
-from sitl.spec import FleetSpec, VehicleSpec, parse_fault
+from sitl.spec import CALM, FleetSpec, VehicleSpec, parse_fault
 
 AUTOPILOTS = ("ardupilot", "px4")
 GATE_HEIGHT = 3.0
@@ -143,7 +143,7 @@ class Rig:
 
 
 @contextmanager
-def rig(mission, folder, real=False, *, faults=(), radio=None, changes=None, speedup=None):
+def rig(mission, folder, real=False, *, faults=(), radio=None, changes=None, speedup=None, weather=CALM):
     """`changes` maps a drone's name to the ways in which its vehicle differs from what the mission says."""
     speedup = speedup or (8 if real else 20)
     vehicles = tuple(
@@ -154,7 +154,9 @@ def rig(mission, folder, real=False, *, faults=(), radio=None, changes=None, spe
         for number, drone in enumerate(mission.fleet, start=1)
     )
     site = mission.site.latitude, mission.site.longitude, mission.site.altitude
-    spec = FleetSpec(site, vehicles, speedup, tuple(map(parse_fault, faults)), folder, radio=radio)
+    spec = FleetSpec(
+        site, vehicles, speedup, tuple(map(parse_fault, faults)), folder, radio=radio, weather=weather
+    )
     reports = []
     with (
         (FirmwareFleet if real else SimulatedFleet)(spec) as fleet,

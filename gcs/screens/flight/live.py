@@ -15,8 +15,9 @@ from gcs.screens.flight.questions import VOUCHINGS, Vouched, recall_question
 from gcs.screens.flight.status import state_of, status_line
 from gcs.screens.flight.summary import SummaryScreen
 from gcs.screens.map.panes import Pane
-from gcs.screens.session import Session
+from gcs.screens.session import CURABLE, Session
 from gcs.screens.widgets.help import FLIGHT_SYMBOLS, MAP
+from gcs.screens.widgets.overlay import Choice, question
 
 FRAME = 0.2  # seconds between pictures
 KEY_FIRST = 0.1  # seconds
@@ -138,8 +139,23 @@ class FlightScreen(FleetScreen):
     @work
     async def _finish(self) -> None:
         self.overlay.close()
+        if self.session.flight.changed_vehicles and not self.session.flight.airborne:
+            await self._offer_to_restore()
         self._echo, self._echo_until = "WRITING THE REPORT", float("inf")
         self.redraw_top()
         await asyncio.to_thread(self.session.close)
         self.session.catch_up()
         self.app.switch_screen(SummaryScreen(self.session))
+
+    async def _offer_to_restore(self) -> None:
+        body = ["Covey's parameters, fence and mission would otherwise stay for their next flight elsewhere."]
+        if await self.overlay.show(
+            question("Put the vehicles back as they were?", body, Choice("y", "Put back"))
+        ):
+            self._echo, self._echo_until = "RESTORING THE VEHICLES", float("inf")
+            self.redraw_top()
+            try:
+                lines = await self.session.call(self.session.flight.restore_vehicles)
+            except CURABLE as error:
+                lines = [str(error)]
+            await self.overlay.show(question("The vehicles", [*lines], Choice("y", "Go on")))

@@ -29,7 +29,9 @@ def status_line(board: Board, now: float, state: str, source: str, width: int) -
         if width >= 110:
             more = f" (in {clock(board.forecast.finish - now)}; planned {clock(board.plan.duration)})"
             finish += text(more, "$soft")
-    photos = text(f"{board.done:,}/{board.total:,}", "bold") + text(" photos", "$soft")
+    photos = text(f"{board.done:,}/{board.total:,}", "bold") + text(" triggered", "$soft")
+    if width >= 110 or board.confirmed:
+        photos += text(f", {board.confirmed:,} confirmed", "$soft")
     room = min(
         width - left.cell_length - photos.cell_length - finish.cell_length - 8, 10 if width < 110 else 30
     )

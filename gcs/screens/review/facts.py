@@ -9,6 +9,7 @@ from gcs.screens.themes import drone_style
 from gcs.screens.widgets.lines import Column, drone_name, fact, tabulate, text
 from planner.domain.plan import Plan
 from planner.domain.sortie import Sortie
+from planner.error_budget import foreseen_budgets
 
 TIMELINE = 44  # cells
 COLUMNS = (
@@ -20,6 +21,7 @@ COLUMNS = (
     Column("Length", spare=4),
     Column("Launch", spare=3),
     Column("Landing"),
+    Column("Errors"),
     Column("Margin if lost"),
     Column("Timeline", right=False, spare=5),
 )
@@ -78,6 +80,8 @@ def fleet_table(plan: Plan, width: int) -> list[Content]:
     for index, drone in enumerate(plan.mission.fleet):
         sorties = plan.sorties_of(drone.name)
         batteries = sum(sortie.fresh_battery or sortie is sorties[0] for sortie in sorties)
+        budgets = [budget.clearance_needed for budget in foreseen_budgets(plan, drone)]
+        over = "bold $error" if budgets[0] > plan.mission.safety.clearance else ""
         rows.append(
             [
                 drone_name(drone.name, index),
@@ -88,6 +92,7 @@ def fleet_table(plan: Plan, width: int) -> list[Content]:
                 metres(sum(sortie.length for sortie in sorties)),
                 clock(sorties[0].launch) if sorties else "-",
                 clock(sorties[-1].landing) if sorties else "-",
+                text("! " * bool(over) + "{:.1f}/{:.1f} m".format(*budgets), over),
                 margins.get(drone.name, "-"),
                 text(_timeline(sorties, plan.duration), drone_style(index)),
             ]

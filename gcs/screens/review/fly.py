@@ -23,6 +23,8 @@ FAULTS: dict[FaultKind, str] = {
     "pilot": "A pilot takes over",
     "stall": "Drone stops on its route",
     "photo": "A photo is missed",
+    "camera": "The camera stops storing photos",
+    "gnss": "The RTK fix is lost",
 }
 SPEEDUPS = (1, 2, 5, 10, 20)
 

@@ -12,6 +12,7 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
 from textual.geometry import Size
 
+from gcs.output.mission_copy import save_copy
 from gcs.screens import jobs
 from gcs.screens.map.scenes import RouteScene
 from gcs.screens.map.screen import MapScreen
@@ -60,6 +61,7 @@ class ReviewScreen(MapScreen):
                 ("s", "Save the changed mission as a new file"),
                 ("o", "Open the report: 3D view, gaps, launch times"),
                 ("pgup, pgdn", "Scroll the figures and notes"),
+                ("Errors", "What the clearance must cover, with RTK and without"),
                 ("Margin", "Spare flying of the others if that drone is lost"),
             ],
         ),
@@ -110,7 +112,7 @@ class ReviewScreen(MapScreen):
 
     def action_save(self) -> None:
         try:
-            copy = jobs.save_copy(self.plan.mission, self.draft.start, self.draft.file.stem)
+            copy = save_copy(self.plan.mission, self.draft.start, self.draft.file.stem)
         except CURABLE as error:
             self.notify(str(error), title="Not saved", severity="error", markup=False)
         else:

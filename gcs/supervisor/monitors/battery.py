@@ -8,6 +8,8 @@ from gcs.supervisor.state import Cause
 from planner.flight_model import flight_model, leg_seconds
 
 _ALARM_SPACING = 20.0  # seconds
+_FRESH = 0.87  # of a battery
+_GAUGE_SETTLES = 2.0  # seconds after a swap
 _DETOUR = 1.5  # of the straight way home
 _TURNING_BACK = 25.0  # seconds to stop, take a way home and fly its corners
 
@@ -34,7 +36,15 @@ def on_tick(fleet: Fleet, drone: SupervisedDrone) -> None:
 
 def _way_home(fleet: Fleet, drone: SupervisedDrone) -> float:
     """The share of its battery that turning back now would take, roughly."""
-    model, gate, here = flight_model(drone.spec), fleet.airspace.gates[drone.name], drone.position
+    wind = fleet.mission.planning.wind
+    model, gate, here = flight_model(drone.spec, wind), fleet.airspace.gates[drone.name], drone.position
     flying = _DETOUR * leg_seconds(model, math.dist(here[:2], gate[:2]), gate[2] - here[2])
     landing = (gate[2] - drone.spec.pad[2]) / model.landing_rate + model.landing_extra
     return drone.gauge.share_in(_TURNING_BACK + (flying + landing) * max(1.0, drone.gauge.pace))
+
+
+def on_status(fleet: Fleet, drone: SupervisedDrone) -> None:
+    """A pack that was put on for a fresh one may not be."""
+    swapped = _GAUGE_SETTLES < fleet.now - drone.pad.swapped_at < math.inf and not drone.aloft
+    if swapped and drone.gauge.level < _FRESH and drone.may_alarm("pack", fleet.now, 300):
+        fleet.say("warning", f"{drone.name}'s new battery holds only {drone.gauge.level:.0%}.", drone)

@@ -28,7 +28,7 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     if not drone.flown_by_us or fleet.is_held(drone):
         hover.waiting = Stay(status.position, status.time)
     elif motion is Motion.FLYING:
-        hover.waiting.follow(status.position, status.time, GETTING_ON)
+        hover.waiting.follow(status.position, status.time, GETTING_ON + drone.noise)
 
     if motion is Motion.FLYING:
         hover.station = None
@@ -37,7 +37,8 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     elif hover.station is None or status.mode != "hold":
         return
     elif motion is Motion.MOVING_ASIDE:
-        if drone.commands.pending is None and math.dist(status.position, hover.station) < _ARRIVED:
+        arrived = math.dist(status.position, hover.station) < _ARRIVED + drone.noise
+        if drone.commands.pending is None and arrived:
             fleet.change(drone, Cause.ARRIVED)
     elif motion is Motion.HOVERING and drone.controlled:
         hover.strays = hover.strays + 1 if _has_drifted(fleet, drone, hover.station) else 0
@@ -47,14 +48,14 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
 
 def settle(fleet: Fleet, drone: SupervisedDrone) -> None:
     hover = drone.hover
-    if hover.station is None or math.dist(drone.position, hover.station) > WANDER:
+    if hover.station is None or math.dist(drone.position, hover.station) > WANDER + drone.noise:
         hover.station = drone.position
     hover.strays = 0
     fleet.change(drone, Cause.SETTLED)
 
 
 def _has_drifted(fleet: Fleet, drone: SupervisedDrone, station: Vec3) -> bool:
-    safety, off = fleet.mission.safety, math.dist(drone.position, station)
+    safety, off = fleet.mission.safety, math.dist(drone.position, station) - 2 * drone.noise
     if off < 2 * _WALL_SLACK:
         return False
     here, there = fleet.airspace.distance(np.array([drone.position, station]))

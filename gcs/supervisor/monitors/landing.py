@@ -16,7 +16,7 @@ _OFF_AGAIN = 0.3  # m/s; on the ground with its motors running, a drone may cree
 
 def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     motion, commands, rest = drone.state.motion, drone.commands, drone.reports.at_rest
-    rest.follow(status.position, status.time, _AT_REST)
+    rest.follow(status.position, status.time, _AT_REST + 2 * drone.noise)
     moved = rest.since == status.time
     if not status.armed:
         launching = isinstance(commands.pending, Launch) or status.time <= commands.answered_at + 1
@@ -93,4 +93,4 @@ def _finish_sortie(fleet: Fleet, drone: SupervisedDrone) -> None:
     for viewpoint in sortie.viewpoints:
         if viewpoint not in fleet.photos.done:
             next_step = "it will be flown again" if fleet.photos.miss(viewpoint) else "giving it up"
-            fleet.say("warning", f"No photo was reported at viewpoint {viewpoint}: {next_step}.", drone)
+            fleet.say("warning", f"No good photo was reported at viewpoint {viewpoint}: {next_step}.", drone)

@@ -1,25 +1,28 @@
-"""Follows each drone along its sortie, and notices when it leaves it or its camera gives nothing."""
+"""Follows each drone along its sortie, and notices when it leaves it."""
 
+import math
 from itertools import pairwise
+from operator import mul
 
 from gcs.supervisor.drone import Stay, SupervisedDrone
 from gcs.supervisor.fleet import Fleet
-from gcs.supervisor.state import Cause, Motion
+from gcs.supervisor.monitors import camera
+from gcs.supervisor.state import Motion
 from mavlink_io.reports import Status
 from planner.domain.sortie import Sortie
-from planner.traffic.segments import distance_to_leg
+from planner.types import Vec3
 
 _STRAY_REPORTS = 3
-_BLANKS_OF_A_DEAD_CAMERA = 5
 
 
 def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
+    """`status` is as it was reported, and not steadied."""
     route = drone.route
     if route.underway is None or route.underway is not route.loaded or status.waypoint is None:
         return
     if status.waypoint > route.leg and status.armed:
         _reach_leg(fleet, drone, route.underway, status.waypoint, status.time)
-        _check_camera(fleet, drone, route.underway)
+        camera.on_new_leg(fleet, drone, route.underway)
     if drone.controlled and drone.state.motion is Motion.FLYING:
         _check_route(fleet, drone, route.underway, status)
 
@@ -38,22 +41,23 @@ def _reach_leg(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie, leg: int, t
         fleet.interlock.leave(drone.name)
 
 
-def _check_camera(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
-    passed = [w.viewpoint for w in sortie.waypoints[: drone.route.leg - 1] if w.viewpoint is not None]
-    latest = passed[-_BLANKS_OF_A_DEAD_CAMERA:]
-    blank = len(latest) == _BLANKS_OF_A_DEAD_CAMERA and fleet.photos.done.isdisjoint(latest)
-    if blank and drone.flown_by_us and drone.working:
-        fleet.say(
-            "alarm", f"{drone.name} reported none of its last {len(latest)} photos: it comes home.", drone
-        )
-        fleet.bring_home(drone, Cause.RETIRED)
-
-
 def _check_route(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie, status: Status) -> None:
     route = drone.route
     nearby = [waypoint.position for waypoint in sortie.waypoints[max(route.leg - 2, 0) : route.leg + 2]]
-    off = min(distance_to_leg(status.position, a, b) for a, b in pairwise(nearby))
-    route.strays = route.strays + 1 if off > max(1.0, 0.6 * fleet.mission.safety.clearance) else 0
+    offset = min(
+        (_offset(status.position, a, b) for a, b in pairwise(nearby)), key=lambda each: math.hypot(*each)
+    )
+    off, limit = math.hypot(*offset), max(1.0, 0.6 * fleet.mission.safety.clearance) + 2 * drone.noise
+    drone.reports.scatter.learn(offset)
+    route.strays = route.strays + 1 if off > limit and drone.reports.scatter.known else 0
     if route.strays == _STRAY_REPORTS and not route.landing:
         fleet.say("alarm", f"{drone.name} is {off:.1f} m off its route.", drone)
         fleet.drop_route(drone)
+
+
+def _offset(point: Vec3, a: Vec3, b: Vec3) -> Vec3:
+    """From the nearest point of the leg."""
+    leg, away = [q - p for p, q in zip(a, b, strict=True)], [q - p for p, q in zip(a, point, strict=True)]
+    along = sum(map(mul, leg, away)) / max(sum(map(mul, leg, leg)), 1e-12)
+    x, y, z = (each - min(max(along, 0.0), 1.0) * step for each, step in zip(away, leg, strict=True))
+    return x, y, z

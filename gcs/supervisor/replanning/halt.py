@@ -59,7 +59,8 @@ class Halt:
     def _is_too_near(self, drone: SupervisedDrone) -> bool:
         """Its new route would lead away from the structure, but only after an upload."""
         airspace = self._fleet.airspace
-        near = airspace.distance(np.array([drone.position]))[0] < airspace.safety.clearance - _TOO_NEAR
+        leeway = _TOO_NEAR + drone.noise
+        near = airspace.distance(np.array([drone.position]))[0] < airspace.safety.clearance - leeway
         return bool(near) and not self._fleet.is_on_pad(drone)
 
     def _evade(self, drone: SupervisedDrone) -> bool:
@@ -73,7 +74,7 @@ class Halt:
             )
             if refuge is None:
                 fleet.say("alarm", f"{drone.name} is in another drone's way and has nowhere to go.", drone)
-        elif not tries and (drone.hover.drifts or self._is_too_near(drone)):
+        elif not tries and (drone.hover.drifts or drone.accuracy.spent or self._is_too_near(drone)):
             refuge = find_room(
                 drone.position, traffic_round(fleet, drone, with_keep_out=True), fleet.airspace
             )

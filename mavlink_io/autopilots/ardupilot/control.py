@@ -2,6 +2,7 @@
 
 import math
 
+from mavlink_io.autopilots.ardupilot.home import bring_home_here
 from mavlink_io.link.session import Session
 from mavlink_io.link.telemetry import Telemetry
 from mavlink_io.missions.items import Command, Encoded
@@ -40,6 +41,7 @@ class ArduPilotControl:
         """It will not arm in AUTO, and without MISSION_START it waits there for a raised throttle."""
         _select(session, "get ready", _GUIDED)
         session.command("arm", Command.ARM, 1)
+        bring_home_here(session)
         session.command("start its mission", Command.MISSION_START)
         session.confirm(
             "start its mission", lambda: session.telemetry.armed and session.telemetry.mode == "mission"

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from mavlink_io.autopilots.setup import (
+    BY_GNSS,
     IN_TIME,
     LINK_DELAY,
     Cause,
@@ -16,24 +17,31 @@ from mavlink_io.autopilots.setup import (
     at_least,
     near,
 )
+from mavlink_io.link.camera import Payload
 from mavlink_io.missions.ardupilot_items import YAW_RATE
 from mavlink_io.station import STATION_SYSTEM
+from planner.wind import spare_acceleration
 
 _CENTI = 100
+_LANDS_FIRST = "else it lands where it is before it has come home"
 _ON_LINK_LOSS: dict[float, Reaction] = {
-    0: "none", 1: "return", 2: "return", 3: "retrace", 4: "retrace", 5: "land", 7: "hold",
+    0: "none", 1: "return", 2: "return", 3: "retrace or return", 4: "retrace", 5: "land", 7: "hold",
 }  # fmt: skip
 _ON_LOW_BATTERY: dict[float, Reaction] = {
-    0: "none", 1: "land", 2: "return", 3: "retrace", 4: "retrace", 7: "hold",
+    0: "none", 1: "land", 2: "return", 3: "retrace or return", 4: "retrace", 7: "hold",
 }  # fmt: skip
 _ON_RC_LOSS: dict[float, Reaction] = {
-    0: "none", 1: "return", 2: "return", 3: "land", 4: "retrace", 5: "retrace", 7: "hold",
+    0: "none", 1: "return", 2: "return", 3: "land", 4: "retrace or return", 5: "retrace", 7: "hold",
 }  # fmt: skip
 _ON_BREACH: dict[float, Reaction] = {
-    0: "none", 1: "return", 2: "land", 3: "retrace", 4: "hold", 5: "retrace",
+    0: "none", 1: "return", 2: "land", 3: "retrace or return", 4: "hold", 5: "retrace",
 }  # fmt: skip
 _CONTINUE_IN_AUTO, _CONTINUE_LANDING = 1 << 1, 1 << 3  # FS_OPTIONS
 _STRAIGHT_MOVES = 1 << 6  # GUID_OPTIONS
+_GNSS = 3  # EK3_SRC1_POSZ
+_SERVO_GIMBAL = 1  # MNT1_TYPE
+_VOLTAGE_ONLY = (3, 25)  # BATT_MONITOR
+_LOW_CELL, _HIGHEST_LOW_CELL, _EMPTY_CELL = 3.5, 3.65, 3.3  # volts, under load
 _HEIGHT_AND_POLYGON = 5  # FENCE_TYPE
 
 
@@ -54,8 +62,12 @@ class ArduPilotSetup:
     whole_numbers: ClassVar[tuple[str, ...]] = (
         "SYSID_", "MAV_", "FS_GCS_E", "FS_OPT", "FS_THR", "BATT_FS", "BATT_CAP", "RTL_ALT", "RTL_CL",
         "RALLY", "WP_YAW", "GUID_", "MIS_", "MNT1_", "CAM1_", "FENCE_E", "FENCE_TYPE", "FENCE_ACT", "SRTL_P",
+        "EK3_SRC", "BATT_MON",
     )  # fmt: skip
-    also_read: ClassVar[tuple[str, ...]] = ("FS_GCS_ENABLE", "BATT_CAPACITY")
+    after_reboot: ClassVar[tuple[str, ...]] = ("SRTL_POINTS",)
+    also_read: ClassVar[tuple[str, ...]] = (
+        "FS_GCS_ENABLE", "BATT_CAPACITY", "BATT_MONITOR", "BATT_LOW_MAH", "BATT_LOW_VOLT", "EK3_SRC1_POSZ",
+    )  # fmt: skip
 
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
         model, (lowest, highest) = demands.model, demands.pitches
@@ -76,7 +88,7 @@ class ArduPilotSetup:
                 near("WPNAV_SPEED", model.speed * _CENTI, "the speed of a return, and after a pause"),
                 near("WPNAV_SPEED_UP", model.climb_rate * _CENTI, timed),
                 near("WPNAV_SPEED_DN", model.descent_rate * _CENTI, timed),
-                near("WPNAV_ACCEL", 250, timed),
+                near("WPNAV_ACCEL", round(spare_acceleration(demands.wind) * _CENTI), timed),
                 near("WPNAV_ACCEL_Z", 250, timed),
                 near("WPNAV_JERK", 4, timed),
             ],
@@ -91,6 +103,7 @@ class ArduPilotSetup:
                 ),
             ],
             "Camera": camera,
+            "Height source": [Need("EK3_SRC1_POSZ", _GNSS, BY_GNSS)] * demands.rtk,
             "Geofence": [
                 Need("FENCE_ENABLE", 1, "guards against a fly-away"),
                 Need(
@@ -123,10 +136,18 @@ class ArduPilotSetup:
         least, most = demands.low_charge
         with_threshold = f"{why}, with BATT_LOW_MAH at {least:.0%} of the capacity"
         on_low_battery = [Need("BATT_FS_LOW_ACT", battery, with_threshold)]
-        if capacity := values.get("BATT_CAPACITY"):
+        if capacity := _counted_capacity(values):
             on_low_battery = [
                 Need("BATT_FS_LOW_ACT", battery, why),
                 Need("BATT_LOW_MAH", round(capacity * least), IN_TIME, high=round(capacity * most)),
+                Need("BATT_CRT_MAH", round(capacity * least / 2), _LANDS_FIRST, 0),
+            ]
+        if cells := demands.cells:
+            low, highest, empty = (round(cells * v, 1) for v in (_LOW_CELL, _HIGHEST_LOW_CELL, _EMPTY_CELL))
+            suits = f"suit its pack of {cells} cells"
+            on_low_battery += [
+                Need("BATT_LOW_VOLT", low, suits, 0 if capacity else empty, highest),
+                Need("BATT_CRT_VOLT", empty, _LANDS_FIRST, 0, round(low - 0.1, 1)),
             ]
         return {
             "link": [
@@ -157,11 +178,17 @@ class ArduPilotSetup:
             Need("RALLY_TOTAL", 0, "a rally point would draw it along an unchecked path"),
         ]
 
+    def has_gnss_height(self, values: Values) -> bool:
+        return values.get("EK3_SRC1_POSZ") == _GNSS
+
+    def payload(self, values: Values) -> Payload:
+        return Payload(angles_to_airframe=values.get("MNT1_TYPE") == _SERVO_GIMBAL)
+
     def reactions(self, values: Values) -> Reactions:
         watched = values["SYSID_MYGCS"] == STATION_SYSTEM
         on_link_loss = _ON_LINK_LOSS.get(values["FS_GCS_ENABLE"], "unchecked") if watched else "none"
         flies_on = int(values["FS_OPTIONS"]) & _CONTINUE_IN_AUTO or values["FS_GCS_ENABLE"] == 2
-        capacity = values.get("BATT_CAPACITY")
+        capacity = _counted_capacity(values)
         return Reactions(
             link_in_mission="none" if flies_on else on_link_loss,
             link_in_hold=on_link_loss,
@@ -173,3 +200,8 @@ class ArduPilotSetup:
             fence=_ON_BREACH.get(values["FENCE_ACTION"], "unchecked") if values["FENCE_ENABLE"] else "none",
             return_height=values["RTL_ALT"] / _CENTI,
         )
+
+
+def _counted_capacity(values: Values) -> float:
+    """In mAh. 0 if it does not measure current, so that no threshold in mAh ever acts."""
+    return 0.0 if values.get("BATT_MONITOR") in _VOLTAGE_ONLY else values.get("BATT_CAPACITY", 0.0)

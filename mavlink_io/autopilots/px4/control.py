@@ -50,12 +50,14 @@ class Px4Control:
         )
 
     def hold(self, session: Session) -> None:
-        """Selecting Hold again does not end a move; a move to nowhere does."""
+        """Selecting Hold again does not end a move, as a move to nowhere does, and it cancels a failsafe."""
         armed, held = session.telemetry.armed, session.telemetry.mode == "hold"
         if armed and (self._may_be_moving or not held) and _stop_on_the_line(session):
             session.confirm("hold", lambda: session.telemetry.mode == "hold")
         elif armed and session.telemetry.mode == "hold" and (self._may_be_moving or not held):
             session.command("hold", Command.REPOSITION, -1, 1, 0, nan, nan, nan, nan)
+        elif armed and held:
+            session.prove_heard()
         else:
             _select(session, "hold", _HOLD)
         self._may_be_moving = False

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from mavlink_io.autopilots.setup import (
+    BY_GNSS,
     IN_TIME,
     LINK_DELAY,
     Cause,
@@ -16,12 +17,18 @@ from mavlink_io.autopilots.setup import (
     at_least,
     near,
 )
+from mavlink_io.link.camera import Payload
 from mavlink_io.missions.px4_items import YAW_RATE
 
 _ON_SIGNAL_LOSS: dict[float, Reaction] = {0: "none", 1: "hold", 2: "return", 3: "land"}
 _ON_LOW_BATTERY: dict[float, Reaction] = {0: "none", 1: "return", 2: "land", 3: "return"}
 _ON_BREACH: dict[float, Reaction] = {0: "none", 1: "none", 2: "hold", 3: "return", 5: "land"}
 _EXCEPT_MISSION, _EXCEPT_HOLD = 1, 2  # COM_DLL_EXCEPT
+_GNSS = 1  # EKF2_HGT_REF
+_WARN, _RETURN = 1, 3  # of COM_FLTT_LOW_ACT and the other limits' actions
+_ON_LIMIT: dict[float, Reaction] = {0: "none", 1: "none", 2: "hold", 3: "return", 5: "land"}
+_LIMITS = {"COM_WIND_MAX_ACT": "COM_WIND_MAX", "COM_POS_LOW_ACT": "COM_POS_LOW_EPH"}
+_STABILISED = 1  # MNT_DO_STAB
 _SERVO_GIMBAL = 0  # MNT_MODE_OUT
 _USUAL_PAUSE = 5  # seconds of COM_FAIL_ACT_T, for which it holds before any other action
 
@@ -29,29 +36,28 @@ _USUAL_PAUSE = 5  # seconds of COM_FAIL_ACT_T, for which it holds before any oth
 class Px4Setup:
     renamed: ClassVar[Mapping[str, tuple[str, float]]] = {}
     whole_numbers: ClassVar[tuple[str, ...]] = (
-        "NAV_DLL",
-        "NAV_RCL",
-        "COM_DL",
-        "COM_LOW",
-        "RTL_TYPE",
-        "RTL_CONE",
-        "MNT_MODE",
-        "TRIG_",
-        "GF_ACT",
-    )
-    also_read: ClassVar[tuple[str, ...]] = ("NAV_DLL_ACT", "COM_FAIL_ACT_T", "MNT_MODE_OUT")
+        "NAV_DLL", "NAV_RCL", "COM_DL", "COM_LOW", "RTL_TYPE", "RTL_CONE", "MNT_MODE", "MNT_DO", "TRIG_",
+        "GF_ACT", "EKF2_HGT", "COM_FLT", "COM_WIND_MAX_", "COM_POS_LOW_A", "CAM_CAP",
+    )  # fmt: skip
+    after_reboot: ClassVar[tuple[str, ...]] = ("TRIG_MODE", "MNT_MODE_IN", "EKF2_HGT_REF")
+    also_read: ClassVar[tuple[str, ...]] = (
+        "NAV_DLL_ACT", "COM_FAIL_ACT_T", "MNT_MODE_OUT", "COM_FLTT_LOW_ACT", "EKF2_HGT_REF",
+        "COM_WIND_MAX_ACT", "COM_FLT_TIME_MAX", "COM_POS_LOW_ACT", "MNT_DO_STAB", "COM_WIND_MAX",
+        "CAM_CAP_FBACK", "TRIG_INTERFACE", "COM_POS_LOW_EPH",
+    )  # fmt: skip
 
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
         model, timed = demands.model, "the plan's times and battery margins assume it"
         still = "else photos are taken before it is at rest"
+        ignores_covey = values.get("MNT_MODE_IN", 0) > 0  # a gimbal is set up, for some kind of input
         camera = [
-            Need("TRIG_MODE", 4, "else no photo is taken or reported; takes a reboot", 1, blocks=True),
+            Need("TRIG_MODE", 4, "else it takes no photo, or never stops", choices=(1,), blocks=True),
             Need(
                 "MNT_MODE_IN",
-                math.nan,
+                4 if ignores_covey else math.nan,
                 "the camera cannot pitch unless this is 4 or 0 (MAVLink gimbal)",
-                0,
-                4,
+                choices=(0, 4),
+                blocks=ignores_covey,
             ),
         ]
         if values.get("MNT_MODE_IN", -1) >= 0 and values.get("MNT_MODE_OUT") == _SERVO_GIMBAL:
@@ -93,6 +99,10 @@ class Px4Setup:
                 ),
             ],
             "Camera": camera,
+            "Height source": [Need("EKF2_HGT_REF", _GNSS, BY_GNSS)] * demands.rtk,
+            "Battery gauge": [
+                Need("BAT1_CAPACITY", math.nan, "else the charge goes by voltage, which sags", 1, math.inf)
+            ],
             "Geofence": geofence,
         }
 
@@ -117,8 +127,15 @@ class Px4Setup:
             "battery": [
                 Need("COM_LOW_BAT_ACT", battery, why),
                 Need("BAT_CRIT_THR", least, IN_TIME, high=most),
+                *[Need("COM_FLTT_LOW_ACT", _WARN, why, 0, optional=True)] * demands.overhung,
             ],
             "remote control": [Need("NAV_RCL_ACT", remote_control, why)],
+            "limits": [
+                Need(action, _WARN, "else it leaves the checked route by itself", 0, 2)
+                for action, limit in _LIMITS.items()
+                if values.get(limit, -1) > 0 and (demands.overhung or values.get(action) != _RETURN)
+            ]
+            + [Need("COM_FLT_TIME_MAX", -1, why, high=0, optional=True)] * demands.overhung,
         }
 
     def return_needs(self, demands: Demands) -> list[Need]:
@@ -128,9 +145,21 @@ class Px4Setup:
             Need("RTL_TYPE", 0, "return straight to the pad"),
         ]
 
+    def has_gnss_height(self, values: Values) -> bool:
+        return values.get("EKF2_HGT_REF") == _GNSS
+
+    def payload(self, values: Values) -> Payload:
+        stabilised = values.get("MNT_MODE_OUT") == _SERVO_GIMBAL and values.get("MNT_DO_STAB") == _STABILISED
+        return Payload(hot_shoe=bool(values.get("CAM_CAP_FBACK")), angles_to_airframe=stabilised)
+
     def reactions(self, values: Values) -> Reactions:
         on_link_loss = _ON_SIGNAL_LOSS.get(values["NAV_DLL_ACT"], "unchecked")
         exceptions = int(values.get("COM_DLL_EXCEPT", 0))  # older releases have none
+        at_limits = [
+            _ON_LIMIT.get(values.get(action, _RETURN), "unchecked")
+            for action, limit in _LIMITS.items()
+            if values.get(limit, -1) > 0
+        ]
         return Reactions(
             link_in_mission="none" if exceptions & _EXCEPT_MISSION else on_link_loss,
             link_in_hold="none" if exceptions & _EXCEPT_HOLD else on_link_loss,
@@ -141,4 +170,7 @@ class Px4Setup:
             remote_control=_ON_SIGNAL_LOSS.get(values["NAV_RCL_ACT"], "unchecked"),
             fence=_ON_BREACH.get(values["GF_ACTION"], "unchecked"),
             return_height=values["RTL_RETURN_ALT"],
+            # Its capacity is no excuse: a smart battery gives the flight time without one.
+            short_of_time="return" if values.get("COM_FLTT_LOW_ACT") == _RETURN else "none",
+            limits=(*at_limits, "return") if values.get("COM_FLT_TIME_MAX", -1) > 0 else tuple(at_limits),
         )

@@ -3,10 +3,12 @@ from functools import cache
 
 import pytest
 
-from gcs.record.entries import Event
+from gcs.record.entries import Captured, Cleared, Event, Overruled, Unplaced
 from gcs.record.journal import JOURNAL, Journal, read_journal
+from mavlink_io.reports import Fix
 from planner.errors import InputError
 from tests.support.histories import site_job
+from tests.support.rough_world import rough_history
 from tests.support.world import World
 
 
@@ -26,6 +28,16 @@ def write(folder, entries):
 def test_a_whole_flight_reads_back(tmp_path):
     write(tmp_path, flight())
     assert read_journal(tmp_path) == flight()
+
+
+def test_what_is_known_of_fixes_budgets_and_cameras_reads_back(tmp_path):
+    world, _ = rough_history(7, "camera")
+    world.run()
+    budget = next(entry.budget for entry in world.entries if isinstance(entry, Cleared))
+    entries = [*world.entries, Overruled(1.0, "alpha", budget), Unplaced(2.0, "alpha", 3, (1, 2, 3), 4, None)]
+    write(tmp_path, entries)
+    assert read_journal(tmp_path) == entries
+    assert {type(entry) for entry in entries} >= {Fix, Captured}
 
 
 def test_a_kill_at_any_byte_loses_only_the_line_being_written(tmp_path):

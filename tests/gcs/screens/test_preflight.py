@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from gcs.orders import Order
@@ -5,7 +7,8 @@ from gcs.screens import preflight
 from gcs.screens.app import CoveyApp, run_flight
 from gcs.screens.flight import summary
 from gcs.screens.preflight import PreflightScreen
-from mavlink_io.preflight.result import Check, Preflight
+from mavlink_io.preflight.result import BUDGET, Check, Preflight
+from planner.error_budget import ErrorBudget
 from planner.errors import CoveyError
 from tests.support.screens import SMALL, ScriptedFlight, app_for, shown, until
 
@@ -92,3 +95,48 @@ def test_a_demo_that_cannot_connect_closes_and_says_why(flight, headless):
     with pytest.raises(CoveyError, match="Check its radio"):
         run_flight(flight, launch=True)
     assert flight.calls == ["close"]
+
+
+async def test_an_error_budget_needs_a_consent_of_its_own(flight):
+    budget = ErrorBudget(0.4, 1, 1.5, 0.9, 0.2, gnss_height=False)
+    failed = Check("alpha", BUDGET, "fail", "4.00 m of the 2.5 m clearance")
+    flight.preflight = lambda: Preflight((failed,), {}, {"alpha": budget})
+    flight.overrule_budget = lambda: Preflight((replace(failed, state="warn"),), {})
+    async with app_for(flight, PreflightScreen).run_test(size=SMALL) as pilot:
+        await until(pilot, "o overrules the budget")
+        await pilot.press("l", "y", "o")
+        await until(pilot, "alpha: 4.0 m")
+        await pilot.press("y")
+        await until(pilot, "✓ READY")
+    assert flight.orders == []
+
+
+async def test_a_control_point_is_typed_and_the_new_plan_is_shown(flight):
+    def record(drone, point, progress):
+        flight.calls.append((drone, point))
+        flight.plan = replace(flight.plan, notes=("Control points move the model 1.20 m.",))
+        flight.connected, flight.mission_copy = True, "mission-2.yaml"
+        return flight.preflight()
+
+    flight.record_control_point = record
+    async with app_for(flight, PreflightScreen).run_test(size=SMALL) as pilot:
+        await until(pilot, "NOT READY")
+        await pilot.press("m")
+        await until(pilot, "Record control point 1")
+        await pilot.press(*"1 2", "enter")
+        await until(pilot, "Give three numbers")
+        await pilot.press(*" -3.5", "enter")
+        await until(pilot, "move the model 1.20 m")
+    assert flight.calls == ["connect", ("alpha", (1, 2, -3.5))]
+
+
+async def test_after_the_flight_the_vehicles_can_be_put_back(tmp_path):
+    flight = ScriptedFlight(tmp_path, simulated=False)
+    flight.changed_vehicles, flight.restore_vehicles = True, lambda: ["alpha is as it was."]
+    async with app_for(flight).run_test(size=SMALL) as pilot:
+        flight.advance(9999)
+        await until(pilot, "Put the vehicles back as they were?")
+        await pilot.press("y")
+        await until(pilot, "alpha is as it was.")
+        await pilot.press("y")
+        await until(pilot, lambda: "close" in flight.calls)

@@ -33,4 +33,4 @@ async def test_it_plays_pauses_and_seeks(tmp_path):
 async def test_a_flight_that_never_launched_can_be_opened(tmp_path):
     async with CoveyApp(ReplayScreen(tmp_path, PLAN, hall(), ENTRIES[:1])).run_test(size=SMALL) as pilot:
         await pilot.press("n", "full_stop")
-        assert "0/72 photos" in await settled(pilot)
+        assert "0/72 triggered" in await settled(pilot)
