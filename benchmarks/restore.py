@@ -23,10 +23,7 @@ from sitl.firmware.fleet import FirmwareFleet
 from tests.support.missions import box_mission, write_mission
 from tests.support.owner import owner_of
 
-LEARNT = re.compile(
-    r"STAT_|BARO\d_GND_|MOT_THST_HOVER|COMPASS_DEC|INS_GYR\d?OFFS|INS_GYR\d_CALTEMP"  # ArduCopter
-    r"|COM_FLIGHT_UUID|LND_FLIGHT_T_|EKF2_MAG_DECL|CAL_\w+OFF|_HASH_CHECK"  # PX4
-)
+LEARNT = re.compile("STAT_|MOT_THST_HOVER|COM_FLIGHT_UUID|LND_FLIGHT_T_")
 
 
 def covey(*arguments):

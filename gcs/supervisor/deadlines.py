@@ -34,7 +34,7 @@ GIVING_WAY_HOME = 12.0
 DISARM = 15.0
 OTHERS_FLYING = 120.0  # a pilot, a failsafe, or a drone that does not obey
 OPERATOR = 180.0
-FIX = 90.0  # on its pad
+FIX = 180.0  # on its pad; RTK takes a while after a battery swap
 MISHAPS_TO_ABANDON = 4
 
 

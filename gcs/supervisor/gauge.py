@@ -10,6 +10,7 @@ _PRIOR_SECONDS = 60.0  # of flight at the predicted pace, so that one slow leg c
 _LOAD_SECONDS = 20.0  # after arming, in which a drop is the load and not the charge
 _LEAST_SAG, _MOST_SAG = 0.025, 0.2  # a greater drop is a weak pack
 _SAG_CHANGES = 0.6  # the share of the sag that comes and goes with climbs and gusts
+_JUMP, _UNTOUCHED = 0.12, 0.98  # no battery gains so much in flight; and a gauge that has just booted
 _SMOOTHING = 12.0  # seconds, for a sagging gauge
 
 
@@ -23,6 +24,7 @@ class Gauge:
         self.sag = 0.0  # by which this flight's readings are lower than that
         self.thirst = 1.0  # drain of this battery over the predicted drain, at least 1
         self._armed: tuple[float, float] | None = None  # when this flight began, and the level then
+        self._overstated = 0.0  # by a station that restarted, and never saw this pack's voltage at rest
         self._rested = False  # the level was last read on the ground
         self._losses: deque[tuple[float, float]] = deque()  # readings, as what they lack of the count
         self._levels: deque[tuple[float, float]] = deque()
@@ -39,6 +41,11 @@ class Gauge:
         return self.level * self.endurance
 
     def read(self, time: float, level: float | None, flying: bool) -> None:
+        if level is not None:
+            if self._armed and level - self._overstated > self.level + _JUMP:
+                self._overstated = level - self.level
+            self._overstated *= flying or level < _UNTOUCHED
+            level = max(0.0, level - self._overstated)
         if not flying:
             self.level, self._rested = self.level if level is None else level, level is not None
             self.sag, self._armed = 0.0, None
@@ -86,7 +93,7 @@ class Gauge:
         self._predicted += predicted
 
     def swap(self) -> None:
-        self.level = self.thirst = 1.0
+        self.level, self.thirst, self._overstated = 1.0, 1.0, 0.0
 
     def share_for(self, cost: float) -> float:
         """The share of this battery that flying a predicted cost will take."""

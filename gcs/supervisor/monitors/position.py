@@ -53,13 +53,15 @@ def _trouble(accuracy: Accuracy, fix: Fix, clearance: float) -> str:
     if (budget := accuracy.budget) is None:
         return ""
     errors = accuracy.height_errors
-    apart = abs(median(errors)) if len(errors) >= _FEWEST_HEIGHTS else 0.0
-    drift = max(0.0, apart - fix.accuracy[1])  # the satellites' height errs too
+    apart, drift = 0.0, budget.drift
+    if len(errors) >= _FEWEST_HEIGHTS:
+        apart = abs(median(errors))
+        drift = max(0.0, apart - fix.accuracy[1])  # the satellites' height errs too
     total, allowed = budget.total_with(fix.accuracy, drift), allowance(budget, clearance)
     if round(total, 6) <= allowed:
         return ""
     cause = f"its height is {apart:.1f} m from the satellites'"
-    if budget.total_with(fix.accuracy, 0.0) > allowed:
+    if not apart or budget.total_with(fix.accuracy, 0.0) > allowed:
         cause = f"its {fix.grade} fix is good to only {fix.accuracy[0]:.1f} m"
     return f"{cause}, so its errors add up to {total:.1f} m of the {allowed:.1f} m allowed"
 

@@ -8,6 +8,7 @@ import pytest
 from gcs.orders import Order
 from gcs.record.board import Board
 from gcs.record.entries import Launched, Photographed
+from gcs.supervisor import deadlines
 from gcs.supervisor.gauge import Gauge
 from gcs.supervisor.scatter import Scatter
 from tests.support.rough_world import RoughWorld, rough_history, rough_violations, windy_job
@@ -41,8 +42,9 @@ def test_a_barometer_that_drifts_beyond_the_budget_sends_its_drone_home(drift, s
     assert bool(world.outcome.unreported) == spent
 
 
-def test_a_drone_whose_fix_goes_bad_on_its_pad_is_not_launched_until_it_is_cured():
+def test_a_drone_whose_fix_goes_bad_on_its_pad_is_not_launched_until_it_is_cured(monkeypatch):
     job = windy_job("pair", 4)
+    monkeypatch.setattr(deadlines, "FIX", 60)  # so that the other is still at work by then
     last = max(job.plan.sorties, key=lambda sortie: sortie.launch).drone
     world = RoughWorld(job, [(0, "gnss", last)])
     world.run(130)
@@ -93,6 +95,10 @@ def test_a_failing_battery_shows_through_the_sag():
 
 def test_a_pack_that_collapses_at_take_off_gets_no_credit_for_sag():
     assert fly_gauge(lambda t: 1 - 0.3 * min(t / 4, 1), seconds=30).level == pytest.approx(0.7)
+
+
+def test_a_used_pack_stays_used_when_a_restarted_station_hears_only_its_gauge():
+    assert fly_gauge(lambda t: 1 - t / 1000 - 0.3 * (25 < t < 100)).level == pytest.approx(0.4, abs=0.02)
 
 
 def test_an_offset_that_lasts_is_not_scatter():
