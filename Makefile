@@ -27,5 +27,5 @@ $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable ".[dev,geotiff,ifc]"
+	$(INSTALL) --editable ".[dev,draco,e57,geotiff,ifc]"
 	touch $@ $(VENV)/installed

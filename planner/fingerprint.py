@@ -6,6 +6,9 @@ from pathlib import Path
 
 from planner.domain.mission import Mission
 from planner.errors import InputError
+from planner.inputs.text import open_checked
+from planner.models.companions import companions
+from planner.models.suffixes import size_limit
 
 _NOT_PLANNED_WITH = {"link", "system_id"}
 
@@ -17,8 +20,12 @@ def fingerprint(mission: Mission) -> str:
 
 
 def _contents(path: Path) -> str:
+    return "".join(_digest(each) for each in (path, *companions(path)))
+
+
+def _digest(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with open_checked(path, size_limit(path), "model or points file") as file:  # before the long read
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(path, "", f"cannot be read ({error.strerror})", "Check its name.") from error

@@ -111,13 +111,17 @@ class Placed(Section):
 class Model(Placed):
     """A 3D model or a plain box, and how it stands on the site."""
 
-    mesh: Path | None = Field(default=None, description="STL, OBJ, PLY, GLB, glTF, DAE, IFC or CityJSON")
+    mesh: Path | None = Field(default=None, description="A 3D model, an outline or a point cloud")
+    height: float | None = Field(
+        default=None, gt=0, le=2000, description="Of an outline whose file gives none, metres"
+    )
     box: tuple[Positive, Positive, Positive] | None = Field(default=None, description="East, north, height")
     one_sided: bool = Field(default=False, description="All behind it, seen from the pads' side, is solid")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._one_of("mesh", "box")
+        self._one_of("box", "height", required=False)
         return self
 
 
@@ -173,7 +177,7 @@ class Camera(Section):
 class Inspection(Section):
     """Where photos are taken: give one of points, max_face_area and overlap."""
 
-    points: Path | None = Field(default=None, description="CSV file of viewpoints")
+    points: Path | None = Field(default=None, description="Viewpoints: CSV, Litchi CSV, .plan or .waypoints")
     max_face_area: Positive | None = Field(default=None, description="One photo per face this small, m²")
     overlap: Overlaps | None = Field(
         default=None, description="Share of a photo in the next: one figure, or [across, down]"

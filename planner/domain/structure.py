@@ -1,7 +1,7 @@
 """The obstacle mesh, as placed in the site frame."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,8 @@ class Part:
     faces: range
     one_sided: bool = False
     box: bool = False  # typed as a box, so it is exactly what the operator meant
+    scanned: bool = False  # the closed skin of a point cloud
+    on_ground: bool = False  # the cloud shows the ground, so its lowest point is no foot
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Structure:
     notes: tuple[str, ...] = ()  # what the operator should know, such as parts that could not be read
     parts: tuple[Part, ...] = ()
     misplacement: float | None = None  # metres at worst, by the control points; None if they do not tell
+    scanned_ground: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))  # just under clouds' skins
 
     def faces_of(self, wanted: Callable[[Part], bool]) -> Bools:
         """Which faces (f,) belong to the wanted parts."""

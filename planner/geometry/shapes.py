@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -53,7 +54,7 @@ def box_triangles(box: Floats) -> Floats:
     return split_quads(np.where(CUBE_CORNERS > 0, box[1], box[0])[_CUBE_SIDES])
 
 
-def in_box(points: Floats, box: Floats) -> Bools:
+def in_box(points: NDArray[np.floating], box: Floats) -> Bools:
     """Which of `points` (n, 3) lie in a box (2, 3) given as its low and high corner."""
     inside: Bools = np.all((points >= box[0]) & (points <= box[1]), axis=1)
     return inside

@@ -1,4 +1,4 @@
-"""Reading a file of viewpoints."""
+"""Reading a file of viewpoints: a table, or another program's waypoint list."""
 
 import difflib
 import re
@@ -12,41 +12,63 @@ from planner.errors import InputError
 from planner.geodesy import to_site
 from planner.inputs.table import Table, read_table
 from planner.inputs.text import read_text
+from planner.inputs.waypoints.litchi import is_litchi, litchi_stops
+from planner.inputs.waypoints.mavlink import is_waypoints_file, plan_stops, waypoints_stops
+from planner.inputs.waypoints.stops import Levels, too_many, viewpoints_at
 from planner.limits import MAX_POINTS_BYTES, MAX_REACH, MAX_VIEWPOINTS
 from planner.types import Bools, Floats
 
+_ANY_DATUM = ("altitude", "alt")  # programs mean by it the height above the sea, or above the take-off
+_ABOVE_SEA = tuple(f"{word}{datum}" for word in ("", "altitude ", "alt ") for datum in ("amsl", "msl", "asl"))
+_SAME_HEIGHT = 0.5  # metres; with the site no further from sea level, both readings agree
 _SPELLINGS = {
     "x": ("x", "east"),
     "y": ("y", "north"),
     "z": ("z", "up", "height", "relative altitude", "rel alt"),
     "latitude": ("latitude", "lat"),
     "longitude": ("longitude", "lon", "long", "lng"),
-    "altitude": ("altitude", "alt", "elevation", "amsl"),
+    "altitude": (*_ANY_DATUM, "elevation", *_ABOVE_SEA),
     "yaw": ("yaw", "heading", "azimuth"),
-    "pitch": ("pitch", "gimbal pitch", "tilt"),
+    "pitch": ("pitch", "gimbal pitch", "gimbalpitch", "gimbalpitchangle", "tilt"),
 }
 _COLUMN = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings}
 _LAYOUTS = (("x", "y", "z"), ("latitude", "longitude", "altitude"), ("latitude", "longitude", "z"))
 _ANGLES = ("latitude", "longitude", "yaw", "pitch")
-_METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+_METRES = {
+    "": 1.0,
+    "m": 1.0,
+    "metres": 1.0,
+    "meters": 1.0,
+    "cm": 0.01,
+    "mm": 0.001,
+    "ft": 0.3048,
+    "feet": 0.3048,
+}
 _DEGREES = {"": 1.0, "°": 1.0, "deg": 1.0, "degrees": 1.0, "rad": 180 / np.pi}
 _HEADER_CURE = "Start with the header x,y,z or latitude,longitude,altitude; yaw and pitch may follow."
 
 
-def read_points(path: Path, site: Site) -> Floats:
+def read_points(path: Path, site: Site, levels: Levels | None = None) -> Floats:
     """(n, 5): x, y, z in the site frame, then yaw (0 to 360) and pitch, NaN where not given."""
+    levels = levels or Levels()
     text = read_text(path, MAX_POINTS_BYTES, "points file").content
+    if text.lstrip().startswith("{"):
+        return viewpoints_at(path, plan_stops(path, text), site, levels)
     if sum(1 for _ in re.finditer(r"^.*\d", text, re.MULTILINE)) > MAX_VIEWPOINTS:
-        problem = f"it has more than the {MAX_VIEWPOINTS:,} viewpoints that a mission may have"
-        raise InputError(path, "", problem, "Split the job into several missions.")
+        raise too_many(path)
+    if is_waypoints_file(text):
+        return viewpoints_at(path, waypoints_stops(path, text), site, levels)
     table = read_table(text, path, _is_header)
     if table is None:
         raise InputError(path, "", "no row names its columns", _HEADER_CURE)
     if not table.rows:
         raise InputError(path, "", "it has a header but no points", "Add a row for each photo.")
+    headings = [_name_and_unit(cell) for cell in table.header[1]] if table.header else []
+    if is_litchi(headings):
+        return viewpoints_at(path, litchi_stops(table, headings), site, levels)
     columns, factors = _columns(table)
     values = dict(zip(columns, (np.array(table.numbers(columns)) * factors).T, strict=True))
-    positions = _positions(table, values, site)
+    positions = _positions(table, values, site, levels.ceiling)
     yaw, pitch = (values.get(name, np.full(len(positions), np.nan)) for name in ("yaw", "pitch"))
     _refuse(table, np.abs(yaw) > 360, "yaw is beyond 360", "Give degrees clockwise from north.")
     _refuse(table, np.abs(pitch) > 90, "pitch is beyond 90", "Give degrees: 0 is level and -90 is down.")
@@ -56,6 +78,7 @@ def read_points(path: Path, site: Site) -> Floats:
 def _name_and_unit(cell: str) -> tuple[str, str]:
     """`X (m)` and `x_m` both give x and m."""
     words = re.sub(r"[\s_\-#:*/]+", " ", unicodedata.normalize("NFKC", cell).lower()).strip()
+    words = re.sub(r" ?[(\[](amsl|msl|asl)[)\]]", r" \1", words)
     if bracketed := re.fullmatch(r"(.*?) ?[(\[] ?(.*?) ?[)\]]", words):
         return bracketed[1], bracketed[2]
     name, _, unit = words.rpartition(" ")
@@ -103,7 +126,7 @@ def _columns(table: Table) -> tuple[dict[str, int], list[float]]:
     return {name: found[name][0] for name in names}, factors
 
 
-def _positions(table: Table, values: dict[str, Floats], site: Site) -> Floats:
+def _positions(table: Table, values: dict[str, Floats], site: Site, ceiling: float) -> Floats:
     for name in list(values)[:3]:
         _refuse(table, np.isnan(values[name]), f"{name} is missing", "Fill it in, or delete the row.")
     if "x" in values:
@@ -115,17 +138,31 @@ def _positions(table: Table, values: dict[str, Floats], site: Site) -> Floats:
     else:
         _refuse(table, np.abs(values["latitude"]) > 90, "latitude is beyond 90", "Give decimal degrees.")
         altitude = values["altitude"] if "altitude" in values else site.altitude + values["z"]
-        if "altitude" in values and np.median(altitude) < site.altitude:
-            problem = (
-                f"`altitude` is above sea level, so most points lie below the site's {site.altitude:g} m"
-            )
-            cure = "If they are heights above the site origin, call the column `height`."
-            raise InputError(table.path, "", problem, cure)
+        if "altitude" in values:
+            _check_datum(table, altitude, site, ceiling)
         positions = to_site(site, values["latitude"], values["longitude"], altitude)
         cure = "Check `site`, and that latitude and longitude are not swapped."
     problem = f"this point is more than {MAX_REACH / 1000:g} km from the site origin"
     _refuse(table, np.abs(positions).max(axis=1) > MAX_REACH, problem, cure)
     return positions
+
+
+def _check_datum(table: Table, altitude: Floats, site: Site, ceiling: float) -> None:
+    assert table.header is not None
+    names = {_name_and_unit(cell)[0] for cell in table.header[1]}
+    if names & {*_ABOVE_SEA} or abs(site.altitude) <= _SAME_HEIGHT:
+        return
+    usual = float(np.median(altitude))
+    cure = "If they are above the site origin, call the column `height`. If above sea level, call it `amsl`."
+    if usual < site.altitude:
+        problem = f"if `altitude` is above sea level, most points lie below the site's {site.altitude:g} m"
+        raise InputError(table.path, f"line {table.header[0]}", problem, cure)
+    if names & {*_ANY_DATUM} and 0 < usual <= ceiling:
+        problem = (
+            f"`altitude` is ambiguous: {usual:g} could be {usual:g} m above the site, "
+            f"or above sea level and so {usual - site.altitude:g} m above it"
+        )
+        raise InputError(table.path, f"line {table.header[0]}", problem, cure)
 
 
 def _refuse(table: Table, wrong: Bools, problem: str, cure: str) -> None:

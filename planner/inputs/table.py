@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from planner.errors import InputError
+from planner.inputs.quantities import QuantityError, coordinate
 from planner.inputs.text import could_be_thousands, plain_digits
 
 Row = tuple[int, list[str]]  # line number and cells
@@ -70,6 +71,13 @@ class Table:
             raise InputError(self.path, f"line {line}, column {name}", problem, cure)
         if not _NUMBER.fullmatch(cell) and (grouped := _GROUPED.fullmatch(cell)):
             cell = cell.replace(grouped["group"], "")
+        if not _NUMBER.fullmatch(cell) and name in ("latitude", "longitude") and re.search(r"\d", cell):
+            try:
+                return coordinate(cell, name)
+            except QuantityError as error:
+                raise InputError(
+                    self.path, f"line {line}, column {name}", error.problem, error.cure
+                ) from None
         if not _NUMBER.fullmatch(cell) or not math.isfinite(value := float(cell.replace(",", "."))):
             cure = "Write a plain, finite number, or delete the row."
             raise InputError(self.path, f"line {line}, column {name}", f"{cell!r:.40} is not a number", cure)
@@ -126,4 +134,5 @@ def _data_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 def _bare(cell: str) -> str:
     """Without a degree sign, or the apostrophe or ="..." that makes a spreadsheet keep a number as text."""
-    return plain_digits(cell).removeprefix("'").removeprefix('="').removesuffix('"').removesuffix("°")
+    cell = plain_digits(cell.replace("º", "°")).removeprefix("'")
+    return (cell[2:].removesuffix('"') if cell.startswith('="') else cell).removesuffix("°")

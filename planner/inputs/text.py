@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from dataclasses import dataclass
+from io import BufferedReader
 from pathlib import Path
 
 from planner.errors import InputError
@@ -23,27 +24,49 @@ class Text:
     legacy: bool  # not Unicode, so that any letter beyond ASCII is a guess
 
 
-def read_bytes(path: Path, limit: int, kind: str) -> bytes:
+def open_checked(path: Path, limit: float, kind: str) -> BufferedReader:
+    """A file of at most `limit` bytes. `kind` names it in messages."""
     try:
         if path.is_dir():
             raise InputError(path, "", "this is a folder", f"Name the {kind} itself.")
-        with path.open("rb") as file:
-            size = path.stat().st_size
-            data = b"" if size > limit else file.read(size or limit + 1)  # a pipe has no size
+        _check_size(path, path.stat().st_size, limit, kind)
+        return path.open("rb")
     except FileNotFoundError:
         raise InputError(path, "", "there is no such file", f"Check the name of the {kind}.") from None
     except OSError as error:
-        raise InputError(path, "", f"it cannot be read ({error.strerror})", "Check the file.") from None
-    if max(size, len(data)) > limit:
-        problem = f"it is larger than the {limit / 1e6:g} MB that a {kind} may be"
-        raise InputError(path, "", problem, "Check that it is the right file, or make it smaller.")
+        raise _unreadable(path, error) from None
+
+
+def read_bytes(path: Path, limit: int, kind: str) -> bytes:
+    with open_checked(path, limit, kind) as file:
+        try:
+            data = file.read(path.stat().st_size or limit + 1)  # a pipe has no size
+        except OSError as error:
+            raise _unreadable(path, error) from None
+    _check_size(path, len(data), limit, kind)
     return data
 
 
-def decode(data: bytes) -> Text:
+def _check_size(path: Path, size: int, limit: float, kind: str) -> None:
+    if size > limit:
+        problem = f"it is larger than the {limit / 1e6:g} MB that a {kind} may be"
+        raise InputError(path, "", problem, "Check that it is the right file, or make it smaller.")
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(path, "", f"it cannot be read ({error.strerror})", "Check the file.")
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """Of text that starts so, if it is UTF-16 or UTF-32."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) * 3 > len(data[:200]):  # UTF-16 without its mark
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+        return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    return encoding
+
+
+def decode(data: bytes) -> Text:
+    encoding = wide_encoding(data)
     try:
         content, legacy = data.decode(encoding or "utf-8"), False
     except UnicodeDecodeError:

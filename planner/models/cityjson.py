@@ -1,6 +1,5 @@
-"""CityJSON: each object at its finest level of detail, without its interior."""
+"""CityJSON and CityJSONSeq: each object at its finest level of detail, without its interior."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from planner.errors import InputError
-from planner.inputs.text import decode
-from planner.models.grids import find_grid, grid_anchor, grid_unit
-from planner.models.polygons import triangulate, triangulate_rings
-from planner.models.raw import RawModel, damaged, join, model_bytes, transformed
+from planner.models.grids import find_grid, on_map
+from planner.models.polygons import triangulate_surfaces
+from planner.models.raw import MapFrame, RawModel, join, transformed
 from planner.types import Floats, Ints
 
 _LEFT_OUT = ("Room", "Storey", "BuildingUnit", "BuildingFurniture", "HollowSpace", "CityObjectGroup")
@@ -20,40 +18,32 @@ _LEVELS_ABOVE_SURFACES = {
 }  # fmt: skip
 
 
-def read_cityjson(path: Path) -> RawModel:
-    try:
-        city = json.loads(decode(model_bytes(path)).content)
-    except json.JSONDecodeError as error:
-        raise damaged(path, f"it is truncated or not JSON ({error.msg})", f"line {error.lineno}") from None
-    if not isinstance(city, dict) or city.get("type") != "CityJSON":
-        raise InputError(path, "", "this JSON file is not CityJSON", "Name a model file.")
+def city_model(path: Path, city: dict[str, Any], features: list[dict[str, Any]]) -> RawModel:
+    """`features` are the further lines of a CityJSONSeq file."""
     grid = find_grid(city.get("metadata", {}).get("referenceSystem"))
     if grid and grid.is_geographic:
         problem = f"its coordinates are degrees ({grid.name})"
         raise InputError(path, "", problem, "Reproject it to a grid in metres, for example with cjio.")
-    vertices, faces = join(path, _parts(path, city))
-    if grid is None or not len(faces):
-        return RawModel(vertices, faces)
-    middle = np.median(vertices[faces[:, 0]], axis=0)
-    anchor = grid_anchor(grid, middle, middle, np.eye(2)[1])
-    return RawModel(vertices, faces, grid_unit(grid), anchor=anchor, on_grid=True)
+    parts = (part for objects in (city, *features) for part in _parts(path, city, objects))
+    model = RawModel(*join(path, parts))
+    return model if grid is None else on_map(path, model, MapFrame(grid))
 
 
-def _parts(path: Path, city: dict[str, Any]) -> Iterator[tuple[Floats, Ints]]:
+def _parts(path: Path, city: dict[str, Any], objects: dict[str, Any]) -> Iterator[tuple[Floats, Ints]]:
     transform = city.get("transform", {"scale": 1, "translate": 0})
     vertices = (
-        np.array(city["vertices"], np.float64).reshape(-1, 3) * transform["scale"] + transform["translate"]
+        np.array(objects["vertices"], np.float64).reshape(-1, 3) * transform["scale"] + transform["translate"]
     )
     templates = city.get("geometry-templates", {})
     template_vertices = np.array(templates.get("vertices-templates", ()), np.float64)
     surfaces = []
-    for item in city["CityObjects"].values():
+    for item in objects["CityObjects"].values():
         geometries = [] if item["type"].endswith(_LEFT_OUT) else item.get("geometry", [])
         drawn = [geometry for geometry in geometries if geometry["type"] in _LEVELS_ABOVE_SURFACES]
         finest = max((float(geometry.get("lod", 0)) for geometry in drawn), default=0)
         for geometry in geometries:
             if geometry["type"] == "GeometryInstance":
-                faces = _faces(
+                faces = triangulate_surfaces(
                     path, template_vertices, _surfaces(templates["templates"][geometry["template"]])
                 )
                 used, renumbered = np.unique(faces, return_inverse=True)
@@ -62,7 +52,7 @@ def _parts(path: Path, city: dict[str, Any]) -> Iterator[tuple[Floats, Ints]]:
                 yield placed, renumbered.reshape(-1, 3)
             elif float(geometry.get("lod", 0)) == finest:
                 surfaces += _surfaces(geometry)
-    yield vertices, _faces(path, vertices, surfaces)
+    yield vertices, triangulate_surfaces(path, vertices, surfaces)
 
 
 def _surfaces(geometry: dict[str, Any]) -> list[Any]:
@@ -73,10 +63,3 @@ def _surfaces(geometry: dict[str, Any]) -> list[Any]:
     for _ in range(_LEVELS_ABOVE_SURFACES[geometry["type"]]):
         nested = [inner for outer in nested for inner in outer]
     return nested
-
-
-def _faces(path: Path, vertices: Floats, surfaces: list[Any]) -> Ints:
-    plain = triangulate(path, vertices, (rings[0] for rings in surfaces if len(rings) == 1))
-    return np.vstack(
-        [plain, *(triangulate_rings(path, vertices, rings) for rings in surfaces if len(rings) > 1)]
-    )

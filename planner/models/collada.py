@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError, fromstring
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -12,6 +12,7 @@ from planner.domain.mission import Axis
 from planner.errors import InputError
 from planner.models.polygons import triangulate, triangulate_alike, triangulate_rings
 from planner.models.raw import Anchor, RawModel, damaged, join, model_bytes, transformed
+from planner.models.xml_tree import parse_xml
 from planner.types import Floats, Ints
 
 _UP: dict[str, Axis] = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
@@ -20,12 +21,12 @@ _MAX_NODES = 500_000  # with every instance counted
 
 
 def read_collada(path: Path) -> RawModel:
-    try:
-        root = fromstring(model_bytes(path))
-    except ParseError as error:
-        raise damaged(path, f"it is truncated or not XML ({error})") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    return collada_model(path, model_bytes(path))
+
+
+def collada_model(path: Path, data: bytes) -> RawModel:
+    """`path` is for messages."""
+    root = parse_xml(path, data)
     unit = root.find("asset/unit")
     return RawModel(
         *join(path, _Document(path, root).instances()),

@@ -10,7 +10,7 @@ from scipy import ndimage
 from planner.domain.mission import Mission, Terrain
 from planner.errors import InputError
 from planner.geodesy import to_geodetic, to_site
-from planner.models.raw import RawModel, damaged
+from planner.models.raw import RawModel, damaged, missing_extra
 from planner.models.size import METRES
 from planner.types import Floats, Ints
 
@@ -31,7 +31,7 @@ def read_geotiff(mission: Mission, terrain: Terrain, structure: Floats) -> RawMo
     """`structure` (v, 3) is in the site frame. The file places itself, by its reference system."""
     path = terrain.mesh
     if rasterio is None:
-        raise InputError(path, "", "reading GeoTIFF needs rasterio", "Run: pip install rasterio")
+        raise missing_extra(path, "GeoTIFF", "rasterio", "geotiff")
     for key in ("up", "origin", "position", "heading"):
         if getattr(terrain, key):
             cure = "Remove it. To move the site on the terrain, change `site`."

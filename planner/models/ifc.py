@@ -1,15 +1,16 @@
 """IFC, through ifcopenshell: whatever is built, without rooms and openings."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from planner.errors import InputError
 from planner.models.grids import find_grid, grid_anchor, grid_unit
+from planner.models.ifc_labels import readable_copy
 from planner.models.ifc_meshing import Meshes, mesh_elements
-from planner.models.raw import Anchor, RawModel, damaged, join, model_bytes
+from planner.models.raw import Anchor, RawModel, damaged, join, missing_extra, model_bytes
 from planner.types import Floats, Progress, quiet, vec3
 
 try:
@@ -26,11 +27,18 @@ _NOT_BUILT = (
 
 def read_ifc(path: Path, progress: Progress = quiet) -> RawModel:
     if ifcopenshell is None:
-        raise InputError(path, "", "reading IFC needs ifcopenshell", "Run: pip install ifcopenshell")
-    if b"END-ISO-10303-21" not in model_bytes(path)[-4096:]:
+        raise missing_extra(path, "IFC", "ifcopenshell", "ifc")
+    data = model_bytes(path)
+    if b"END-ISO-10303-21" not in data[-4096:]:
         raise damaged(path, "it is truncated or no IFC: it does not end with END-ISO-10303-21")
+    with readable_copy(path, data) as (readable, notes):
+        model = _read(path, readable, progress)
+    return replace(model, notes=(*notes, *model.notes))
+
+
+def _read(path: Path, readable: Path, progress: Progress) -> RawModel:
     try:
-        file = ifcopenshell.open(path)
+        file = ifcopenshell.open(readable)
         built = [
             product
             for product in file.by_type("IfcProduct")
@@ -38,7 +46,7 @@ def read_ifc(path: Path, progress: Progress = quiet) -> RawModel:
         ]
     except (ifcopenshell.Error, RuntimeError, OSError) as error:
         raise damaged(path, f"it cannot be read ({error})") from None
-    meshes = mesh_elements(path, sorted(product.id() for product in built), progress)
+    meshes = mesh_elements(path, readable, sorted(product.id() for product in built), progress)
     vertices, faces = join(path, (meshes.shapes[number] for number in sorted(meshes.shapes)))
     metres = unit.calculate_unit_scale(file)
     vertices /= metres  # back to the file's own unit, so that `units` can correct a wrong one
@@ -69,6 +77,8 @@ def _map_anchor(file: Any, vertices: Floats) -> Anchor | None:
     conversion = geolocation.get_helmert_transformation_parameters(file)
     described = (geolocation.get_crs(file) or {}) if conversion else {}
     grid = find_grid(described.get("Name"))
+    texts = file.by_type("IfcWellKnownText") if file.schema == "IFC4X3" and conversion else ()
+    grid = grid or next((find_grid(text.WellKnownText) for text in texts), None)
     if grid is None:
         return None
     # Exporters often get the conversion's scale wrong, which does not matter at its own origin.

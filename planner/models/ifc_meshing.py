@@ -27,13 +27,16 @@ class Meshes:
     uncut: list[int] = field(default_factory=list)  # meshed without their openings, so larger than they are
 
 
-def mesh_elements(path: Path, elements: list[int], progress: Progress) -> Meshes:
-    """All at once; if that stalls, the rest one by one and uncut. One that stalls even so is left out."""
+def mesh_elements(path: Path, readable: Path, elements: list[int], progress: Progress) -> Meshes:
+    """All at once; if that stalls, the rest one by one and uncut. One that stalls even so is left out.
+
+    `readable` is the file to open, and `path` the one that messages name.
+    """
     meshes, left, stalls = Meshes(), list(elements), 0
     while left:
         seen: list[int] = []
         with ChildProcess(mesh_one_by_one if stalls else mesh_together) as child:
-            child.send((str(path), left))
+            child.send((str(readable), left))
             try:
                 child.receive(OPENING * (1 + path.stat().st_size / 20e6))
                 while shape := _next_shape(

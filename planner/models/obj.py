@@ -10,14 +10,31 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.inputs.text import decode
+from planner.models.grids import on_map
 from planner.models.polygons import triangulate
 from planner.models.raw import RawModel, check_face_count, damaged, model_bytes
+from planner.models.survey_offset import survey_frame
 
 _STRAY_VERTICES, _STRAY_SHARE = 2, 0.01  # so many without a face are ordinary dirt
+_ALREADY_ON_THE_GRID = 100_000  # metres east; no UTM easting is less
+_RESAVED = "A program that may turn a model has saved this one again, so its offset file is not used."
 _Y_UP_EXPORTERS = re.compile(r"^#.*?\b(Blender|SketchUp|Maya|3ds Max|Cinema 4D|Unity)\b", re.MULTILINE)
 
 
 def read_obj(path: Path) -> RawModel:
+    model, frame = _read(path), survey_frame(path)
+    if frame is None:
+        return model
+    if len(model.vertices) and np.abs(model.vertices[:, 0]).min() > _ALREADY_ON_THE_GRID:
+        frame = replace(frame, offset=(0.0, 0.0, 0.0))
+    return (
+        on_map(path, model, frame)
+        if not model.y_up_exporter
+        else replace(model, notes=(*model.notes, _RESAVED))
+    )
+
+
+def _read(path: Path) -> RawModel:
     text = decode(model_bytes(path)).content
     check_face_count(path, text.count("\nf "))
     coordinates: list[float] = []

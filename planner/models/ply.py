@@ -1,4 +1,4 @@
-"""PLY, binary or text, with faces of any number of corners. A file that was cut short is refused."""
+"""PLY, binary or text, with faces of any number of corners, or none. A file that was cut short is refused."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from planner.inputs.text import decode, wide_encoding
+from planner.models.clouds.cloud import Cloud, gather, open_cloud
+from planner.models.clouds.records import as_text, lines_of, packed_points, text_points
 from planner.models.polygons import triangulate, triangulate_alike
 from planner.models.raw import RawModel, check_face_count, damaged, model_bytes
 
@@ -15,6 +18,7 @@ _TYPES = {
     "char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4",
     "float": "f4", "double": "f8",
 }  # fmt: skip
+_LONGEST_HEADER = 1 << 20  # bytes
 _BYTE_ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">", "ascii": None}
 
 
@@ -36,25 +40,47 @@ class _Element:
     properties: list[_Property] = field(default_factory=list)
 
 
-def read_ply(path: Path) -> RawModel:
-    data = model_bytes(path)
-    end = re.search(rb"end_header[ \r]*\n", data)
-    if end is None or b"ply" not in data[:8].lower():
+def read_ply(path: Path) -> RawModel | Cloud:
+    with open_cloud(path) as file:
+        start = file.read(_LONGEST_HEADER)
+    wide = wide_encoding(start[:8]) is not None  # text that an editor saved as UTF-16
+    start = decode(start).content.encode() if wide else start
+    end = re.search(rb"end_header[ \t]*(\r*\n|\r)", start)
+    if end is None or b"ply" not in start[:8].lower():
         raise damaged(path, "it is truncated or no PLY: it has no complete header")
-    elements, is_text = _parse_header(data[: end.start()].decode("latin-1"))
+    elements, is_text = _parse_header(start[: end.start()].decode("latin-1"))
     check_face_count(path, sum(element.count for element in elements if element.name == "face"))
-    if not any(element.name == "face" and element.count for element in elements):
-        return RawModel(np.empty((0, 3)), np.empty((0, 3), np.int64))
+    has_faces = any(element.name in ("face", "tristrips") and element.count for element in elements)
+    first = elements[0]
+    if not has_faces and first.name == "vertex" and not any(prop.is_list for prop in first.properties):
+        return _cloud(path, first, None if is_text else end.end())
+    data = decode(model_bytes(path)).content.encode() if wide else model_bytes(path)
     try:
         tables = (_text_tables if is_text else _binary_tables)(data[end.end() :], elements)
     except ValueError:
         raise damaged(path, "it is truncated, or its records are not as its header says") from None
     vertices = np.column_stack([tables["vertex"][axis] for axis in "xyz"]).astype(np.float64)
+    if not has_faces:
+        return gather(path, [vertices])
     face = tables["face"]
     polygons = face.get("vertex_indices", face.get("vertex_index", []))
     if isinstance(polygons, np.ndarray) and polygons.shape[1] >= 3:
         return RawModel(vertices, triangulate_alike(path, vertices, polygons.astype(np.int64)))
     return RawModel(vertices, triangulate(path, vertices, polygons))
+
+
+def _cloud(path: Path, vertex: _Element, offset: int | None) -> Cloud:
+    """Piece by piece. `offset` is where packed records start; None for text."""
+    with open_cloud(path) as file:
+        if offset is not None:
+            file.seek(offset)
+            record = np.dtype([(prop.name, prop.value) for prop in vertex.properties])
+            return gather(path, packed_points(file, record, vertex.count), vertex.count)
+        lines = lines_of(as_text(file))
+        first = next(number for number, line in enumerate(lines, 2) if line.strip() == "end_header")
+        columns = [[prop.name for prop in vertex.properties].index(axis) for axis in "xyz"]
+        body = islice(filter(str.strip, lines), vertex.count)
+        return gather(path, text_points(path, body, first, columns), vertex.count)
 
 
 def _parse_header(header: str) -> tuple[list[_Element], bool]:

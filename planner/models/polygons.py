@@ -19,6 +19,14 @@ def triangulate(path: Path, vertices: Floats, polygons: Iterable[Sequence[int]])
     return np.vstack([np.empty((0, 3), np.int64), *(triangulate_alike(path, vertices, p) for p in alike)])
 
 
+def triangulate_surfaces(path: Path, vertices: Floats, surfaces: Sequence[Sequence[Sequence[int]]]) -> Ints:
+    """(f, 3) from surfaces that are each an outline followed by its holes."""
+    plain = triangulate(path, vertices, (rings[0] for rings in surfaces if len(rings) == 1))
+    return np.vstack(
+        [plain, *(triangulate_rings(path, vertices, rings) for rings in surfaces if len(rings) > 1)]
+    )
+
+
 def triangulate_alike(path: Path, vertices: Floats, polygons: Ints) -> Ints:
     """(f, 3) from (p, n): polygons that all have n corners."""
     check_geometry(path, vertices, polygons)

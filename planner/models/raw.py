@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,44 @@ from planner.errors import InputError
 from planner.inputs.text import read_bytes
 from planner.limits import MAX_FACES, MAX_MODEL_BYTES
 from planner.types import Floats, Ints, Vec3
+
+# The shortest turn that brings each axis up. Rows are east, north and up in the model's axes.
+UPRIGHT: dict[Axis, list[list[int]]] = {
+    "z": [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
+    "-z": [[1, 0, 0], [0, -1, 0], [0, 0, -1]],
+    "y": [[1, 0, 0], [0, 0, -1], [0, 1, 0]],
+    "-y": [[1, 0, 0], [0, 0, 1], [0, -1, 0]],
+    "x": [[0, 0, -1], [0, 1, 0], [1, 0, 0]],
+    "-x": [[0, 0, 1], [0, 1, 0], [-1, 0, 0]],
+}
+
+
+class SettingError(InputError):
+    """A key of the mission cures it. `covey init` names its flag instead, and the screens ask for it."""
+
+    def __init__(self, file: Path | str, place: str, problem: str, cure: str, key: str, value: str) -> None:
+        """`cure` may have {} for the setting. `value` is a likely one, or a word that stands for it."""
+        super().__init__(file, place, problem, cure.format(f"`{key}: {value}`"))
+        self.key, self.value = key, value
+        self.for_command = InputError(file, place, problem, cure.format(f"--{key} {value}"))
+
+
+@dataclass(frozen=True)
+class MapFrame:
+    """The model's coordinates are those of a map grid, less `offset`."""
+
+    grid: Any  # a projected pyproj.CRS; None for a UTM zone that the file does not name
+    offset: Vec3 = (0.0, 0.0, 0.0)
+    above_sea: bool = True  # or else its heights count from the ground
+    converted: bool = False  # to metres on a grid of Covey's own, so `units` has been spent on its heights
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """What is known of a point cloud's skin, beyond its faces."""
+
+    buried: int  # the last so many faces close it from below, and are not there to be photographed
+    ground: Floats  # (g, 3, 3): coarse land just under the skin; none if the cloud shows no ground
 
 
 @dataclass(frozen=True)
@@ -37,15 +76,28 @@ class RawModel:
     up_stated: bool = False  # by the file or its format
     y_up_exporter: str = ""  # the program that wrote it, if that writes y up unless told otherwise
     on_grid: bool = False  # its unit is that of a named map grid, so any size is believed
+    frame: MapFrame | None = None  # with one, it places itself
+    outline: bool = False  # it is prisms, raised from outlines
+    scan: Scan | None = None  # it is the skin of a point cloud
 
 
-def model_bytes(path: Path) -> bytes:
-    data = read_bytes(path, MAX_MODEL_BYTES, "model file")
+def model_bytes(path: Path, limit: int = MAX_MODEL_BYTES) -> bytes:
+    data = read_bytes(path, limit, "model file")
+    check_start(path, data)
+    return data
+
+
+def check_start(path: Path, data: bytes) -> None:
+    """Refuses a file whose first bytes show that it holds no model."""
     if not data or data.isspace():
         raise damaged(path, "it is empty")
     if data.startswith(b"version https://git-lfs"):
         raise InputError(path, "", "this is a Git LFS pointer, not the model", "Run `git lfs pull`.")
-    return data
+
+
+def missing_extra(path: Path, what: str, package: str, extra: str) -> InputError:
+    cure = f'Run `pip install {package}`, or `pip install ".[{extra}]"` in a clone of Covey.'
+    return InputError(path, "", f"reading {what} needs {package}", cure)
 
 
 def damaged(path: Path, problem: str, place: str = "") -> InputError:

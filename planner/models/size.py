@@ -27,12 +27,17 @@ def size_fault(extents: Floats, unit: float, confirmed: bool, setting: str) -> t
         f"the model measures {describe(extents)}, which {'is unlikely' if possible else 'cannot be right'}"
     )
     sizes = {name: extents / unit * METRES[name] for name in _COMMON_FIRST}
-    likely = [name for name, size in sizes.items() if _is_usual(size)]
-    likely.sort(key=lambda name: abs(math.log(sizes[name].max() / 20)))
+    likely = likely_units(extents / unit)
     options = " or ".join(f"{setting.format('units', name)} ({describe(sizes[name])})" for name in likely[:2])
     cure = f"Its likely unit is {likely[0]}: set {options}. " if likely else ""
     cure += f"For a model that is not to scale, set {setting.format('scale', 'FACTOR')}."
     return problem, cure + (" If the size is right, state its units." if possible else "")
+
+
+def likely_units(extents: Floats) -> list[Unit]:
+    """Those in which (3,) `extents` would be a usual size, the likeliest first."""
+    usual = [name for name in _COMMON_FIRST if _is_usual(extents * METRES[name])]
+    return sorted(usual, key=lambda name: abs(math.log(extents.max() * METRES[name] / 20)))
 
 
 def degrees_fault(vertices: Floats) -> tuple[str, str] | None:
@@ -46,7 +51,10 @@ def degrees_fault(vertices: Floats) -> tuple[str, str] | None:
         return None
     first, second = middle[sorted(level)]
     problem = f"its coordinates look like degrees of longitude and latitude, near {first:.4f}, {second:.4f}"
-    return problem, "Export it in metres, on a map grid such as UTM."
+    return problem, (
+        "Export it in metres, on a map grid such as UTM. A point cloud may instead have a .prj file "
+        "beside it that says EPSG:4326."
+    )
 
 
 def describe(extents: Floats) -> str:

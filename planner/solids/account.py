@@ -61,21 +61,26 @@ def find_solids(mission: Mission, structure: Structure, mesh: TriangleTree) -> S
     safety, pads = mission.safety, np.array([drone.pad for drone in mission.fleet], np.float64)
     terrain = structure.faces_of(lambda part: part.key == "terrain")
     one_sided = structure.faces_of(lambda part: part.one_sided)
-    sheets = Sheets(structure, mesh, ~terrain & ~structure.faces_of(lambda part: part.one_sided or part.box))
+    settled = structure.faces_of(lambda part: part.one_sided or part.box or part.scanned)
+    terrain &= ~structure.faces_of(lambda part: part.on_ground)  # a cloud's ground stands for its skin
+    sheets = Sheets(structure, mesh, ~terrain & ~settled)
     verdicts, triangles = judge(sheets, pads, safety), sheets.triangles
     land_faces = np.concatenate([np.flatnonzero(terrain & ~sheets.walls), verdicts.land])
     land = triangles[land_faces]
 
     typed_obstacles = structure.faces_of(lambda part: part.box and part.key != "structure")
     may_stand = ~np.isin(sheets.body, sheets.body[land_faces]) & ~typed_obstacles & ~one_sided
+    may_stand &= ~structure.faces_of(lambda part: part.on_ground)
+    scanned = structure.scanned_ground
     floorless = [faces for faces, floor in verdicts.rooms if floor == -np.inf]
-    ground = assume_ground(sheets, land, floorless, may_stand, pads)
+    ground = assume_ground(sheets, np.concatenate([land, scanned]), floorless, may_stand, pads)
     level = (_tops(ground) <= min(SITE_LEVEL, safety.min_altitude - 0.01)).all()
     ground = ground[(_tops(ground) > safety.min_altitude - safety.clearance) & ~level]
 
     bottom = min(safety.min_altitude, mesh.bounds[0, 2], pads[:, 2].min()) - 2 * safety.clearance
     sweeps = [
         Sweep("land", land[_tops(land) > safety.min_altitude - 0.01], DOWN, -bottom),
+        Sweep("land", scanned[_tops(scanned) > safety.min_altitude - 0.01], DOWN, -bottom, modelled=False),
         Sweep("assumed ground", ground, DOWN, -bottom, modelled=False),
         Sweep("open sheet", triangles[verdicts.in_doubt], DOWN, -bottom),
     ]
@@ -90,7 +95,7 @@ def find_solids(mission: Mission, structure: Structure, mesh: TriangleTree) -> S
     flown_by = [
         s for s in sweeps if len(s.faces) and s.faces[:, :, 2].max() > safety.min_altitude - safety.clearance
     ]
-    return Solids(tuple(flown_by), land)
+    return Solids(tuple(flown_by), np.concatenate([land, scanned]))
 
 
 def _tops(triangles: Floats) -> Floats:

@@ -61,9 +61,11 @@ def guess_units(raw: RawModel, settings: Model, size: Floats) -> Guess[str | Non
     """`size` (3,) is the structure's, in metres. The value is None where the file's own unit is used."""
     if settings.units:
         return Guess(settings.units, GIVEN)
+    if raw.frame and raw.frame.converted:
+        return Guess(None, "heights that the file gives with no unit are taken for metres")
     if raw.unit:
         reason = f"the file says that its unit is {raw.unit:.4g} m, which makes it {describe(size)}"
-        return Guess(None, reason, doubtful=bool(size[2] < _STOREY))
+        return Guess(None, reason, doubtful=bool(size[2] < _STOREY and not raw.on_grid))
     odd = settings.scale == 1 and (size[2] > _TALL or size.max() < _SMALL or size[2] < _STOREY)
     return Guess("m", f"the file does not say; in feet it would be {describe(size * 0.3048)}", bool(odd))
 

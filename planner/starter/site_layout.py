@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from planner.domain.structure import Structure
 from planner.geometry.shapes import UP, face_vectors, heights_at, lengths, touching_rectangles, unit
@@ -21,6 +22,7 @@ _ADJOINING = 1.5  # metres: walls about this near are one building
 _NEIGHBOURS = 15.0  # metres: buildings this near are inspected together,
 _COMPARABLE = 0.25  # if they have this share of the largest one's walls
 _KERB = 1.5  # metres: a lower wall is only the edge of a ground plate
+_UPRIGHT = 0.5  # cosine: in a scan, a face steeper than 60 degrees is a wall
 _STEEP = 0.88  # cosine: over 28 degrees, no pad can stand on it
 
 
@@ -38,7 +40,8 @@ class Layout:
     lone_face: bool  # it is one surface, with no back
 
 
-def lay_out(model: Structure, drones: int) -> Layout:
+def lay_out(model: Structure, drones: int, ground: Guess[float] | None, everything: bool) -> Layout:
+    """`ground` is given if it is known. With `everything`, no structure is left out."""
     sheets = Sheets(model, TriangleTree(model.vertices[model.faces]), np.ones(len(model.faces), np.bool_))
     triangles, alone = sheets.triangles, sheets.alone()
     roofs = floorless_roofs(sheets, alone)
@@ -49,36 +52,71 @@ def lay_out(model: Structure, drones: int) -> Layout:
     land = sheets.as_wide_as_land(alone & ~roofs)[sheets.body]
     built = walls & ~land
     main, others = _main_walls(
-        lows, highs, areas, built if areas[built].sum() > 0.1 * areas[walls].sum() else walls
+        lows, highs, areas, built if areas[built].sum() > 0.1 * areas[walls].sum() else walls, everything
     )
 
-    low, high = lows[main].min(axis=0), highs[main].max(axis=0)
-    inside = ((triangles[..., :2] >= low[:2]) & (triangles[..., :2] <= high[:2])).all(axis=2)
-    low[2], high[2] = triangles[inside][:, 2].min(), triangles[inside][:, 2].max()
+    low, high, inside = _box_round(triangles, main)
     front = None if (land & ~walls).any() else _front_of_lone_face(sheets, main, areas)
     earth = triangles[land if front is None else land & ~main]
     middle = (low + high) / 2
     spots = itertools.product(*np.linspace(low[:2], high[:2], 5).T) if len(earth) else ()
     under = [float(z.max()) for x, y in spots if len(z := heights_at(earth, x, y))]
-    ground = guess_ground(triangles[inside.any(axis=1)], min(under, default=None))
+    ground = ground or guess_ground(triangles[inside.any(axis=1)], min(under, default=None))
 
     row = _pad_row(low, high, lows[walls], highs[walls], drones, front)
     own_roofs = np.intersect1d(sheets.faces_in(roofs), np.flatnonzero(inside.any(axis=1)))
     feet = np.vstack(
         [np.empty((0, 3)), *feet_of_walls(sheets, [own_roofs] if len(own_roofs) else [], middle[None])]
     )
-    heights, reasons = zip(
-        *(_pad_height(triangles, earth, feet, ground.value, x, y) for x, y in row), strict=True
-    )
-    pads = tuple((float(x), float(y), z) for (x, y), z in zip(row, heights, strict=True))
+    pads, reason = _pads(row, triangles, earth, feet, ground.value)
     area = float(areas[inside.any(axis=1)].sum())
-    return Layout(
-        low, high, area, others, ground, pads, max(reasons, key=lambda r: r.doubtful), front is not None
+    return Layout(low, high, area, others, ground, pads, reason, front is not None)
+
+
+def lay_out_scan(
+    skin: Floats, land: Floats, drones: int, ground: Guess[float] | None, everything: bool
+) -> Layout:
+    """Of a point cloud's `skin` (f, 3, 3), over the `land` (l, 3, 3) that it shows, if any."""
+    vectors, lows, highs = face_vectors(skin), skin.min(axis=1), skin.max(axis=1)
+    areas, above = lengths(vectors), lows[:, 2] - lows[:, 2].min()
+    if len(land):
+        corners = land.reshape(-1, 3)
+        above = lows[:, 2] - corners[KDTree(corners[:, :2]).query(lows[:, :2])[1], 2]
+    walls = (np.abs(vectors[:, 2]) < _UPRIGHT * areas) & (above > _KERB)
+    if not walls.any():
+        walls[:] = True
+    main, others = _main_walls(lows, highs, areas, walls, everything)
+    low, high, inside = _box_round(skin, main)
+    ground = ground or Guess(
+        float(low[2]), "the ground is taken to be at the lowest point there", not len(land)
     )
+    row = _pad_row(low, high, lows[walls], highs[walls], drones, None)
+    pads, reason = _pads(row, skin, land, np.empty((0, 3)), ground.value)
+    return Layout(low, high, float(areas[inside.any(axis=1)].sum()), others, ground, pads, reason, False)
 
 
-def _main_walls(lows: Floats, highs: Floats, areas: Floats, walls: Bools) -> tuple[Bools, int]:
+def _box_round(triangles: Floats, main: Bools) -> tuple[Floats, Floats, Bools]:
+    """The corners of all that is in the plan of the `main` faces, and which corners (f, 3) are in it."""
+    low, high = triangles[main].min(axis=(0, 1)), triangles[main].max(axis=(0, 1))
+    inside = ((triangles[..., :2] >= low[:2]) & (triangles[..., :2] <= high[:2])).all(axis=2)
+    low[2], high[2] = triangles[inside][:, 2].min(), triangles[inside][:, 2].max()
+    return low, high, inside
+
+
+def _pads(
+    row: Floats, triangles: Floats, land: Floats, feet: Floats, ground: float
+) -> tuple[tuple[Vec3, ...], Guess[None]]:
+    heights, reasons = zip(*(_pad_height(triangles, land, feet, ground, x, y) for x, y in row), strict=True)
+    pads = tuple((float(x), float(y), z) for (x, y), z in zip(row, heights, strict=True))
+    return pads, max(reasons, key=lambda reason: reason.doubtful)
+
+
+def _main_walls(
+    lows: Floats, highs: Floats, areas: Floats, walls: Bools, everything: bool
+) -> tuple[Bools, int]:
     """The building with the most wall, and its large neighbours; and how many other things there are."""
+    if everything:
+        return walls, 0
     things = touching_rectangles(lows[walls, :2], highs[walls, :2], _ADJOINING)
     sizes = np.bincount(things, areas[walls])
     large = sizes[things] >= _COMPARABLE * sizes.max()

@@ -16,19 +16,6 @@ CASES = Path(__file__).parent
 VALLEY = land([(-30, 30), (-8, 0), (8, 0), (30, 30)])
 
 
-@pytest.fixture
-def init(tmp_path, capsys):
-    def init(model):
-        """The mission, its lines by key, and what was printed."""
-        assert main(["init", str(CASES / model), "--out", str(tmp_path / "job.yaml")]) == 0
-        lines = {
-            line.split(":")[0].strip(): line for line in (tmp_path / "job.yaml").read_text().splitlines()
-        }
-        return load_mission(tmp_path / "job.yaml"), lines, capsys.readouterr().out
-
-    return init
-
-
 def flown(mission, seed=0):
     """The plan, and its photos and legs in the model's own coordinates."""
     mission = load_mission(CASES / mission) if isinstance(mission, str) else mission

@@ -10,6 +10,8 @@ from gcs.report.phrases import clock, count, overlap, subject
 from gcs.screens.picker.catalogue import Item
 from planner.domain.mission import Inspection
 from planner.inputs.mission_file import load_mission
+from planner.inputs.text import open_checked
+from planner.models.suffixes import size_limit
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,16 @@ class Preview:
 
 def preview(item: Item) -> Preview:
     """Blocks. Raises what is wrong with the file."""
-    return _flight(item.path) if item.kind == "flight" else _mission(item.path)
+    return {"flight": _flight, "model": _model}.get(item.kind, _mission)(item.path)
+
+
+def _model(path: Path) -> Preview:
+    """Without reading it, which may take a while."""
+    with open_checked(path, size_limit(path), "model file"):
+        status = path.stat()
+    size = f"{status.st_size / 1e6:,.1f} MB" if status.st_size >= 1e5 else f"{status.st_size / 1e3:.1f} kB"
+    facts = [("Model", path.suffix[1:].upper(), size)]
+    return Preview(facts, "Enter starts a mission from it, and asks what the file does not say.")
 
 
 def _flight(folder: Path) -> Preview:

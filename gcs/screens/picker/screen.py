@@ -19,6 +19,8 @@ from gcs.screens import jobs
 from gcs.screens.flight.replay import ReplayScreen
 from gcs.screens.picker.catalogue import Item, find_items
 from gcs.screens.picker.preview import Preview, preview
+from gcs.screens.picker.start_screen import StartScreen
+from gcs.screens.picker.starting import start_from
 from gcs.screens.review.screen import Draft, ReviewScreen
 from gcs.screens.session import CURABLE, FlightChosen
 from gcs.screens.widgets.browser import open_report
@@ -27,13 +29,14 @@ from gcs.screens.widgets.frame import Page, top_bar
 from gcs.screens.widgets.lines import Lines, fact, text
 from gcs.screens.widgets.working import Working
 from planner.inputs.mission_file import load_mission
+from planner.models.suffixes import FORMATS
 
-GROUPS = {"mission": "Your missions", "example": "Examples", "flight": "Recorded flights"}
+GROUPS = {"mission": "Your missions", "model": "Models", "example": "Examples", "flight": "Recorded flights"}
 
 
 class PathDialog(Dialog[str]):
     def contents(self) -> ComposeResult:
-        yield Label("A mission file, a recorded flight, or a folder to look in:")
+        yield Label("A mission, a model, a recorded flight, or a folder to look in:")
         yield Input(compact=True)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
@@ -56,10 +59,10 @@ class PickerScreen(Page):
             "Missions",
             [
                 ("up, down", "Choose"),
-                ("enter", "Plan the mission, or replay the flight"),
+                ("enter", "Plan the mission, start one from the model, or replay the flight"),
                 ("o", "Open a recorded flight's report"),
                 ("u", "Pick up a real flight that did not finish"),
-                ("p", "Type the path of a mission or another folder"),
+                ("p", "Type the path of a mission, a model or another folder"),
                 ("r", "Look again, after you edited or added a file"),
             ],
         ),
@@ -96,10 +99,13 @@ class PickerScreen(Page):
                 rows += [(None, Content())] * bool(rows) + [(None, text(heading, "bold $primary"))]
                 rows += [(item, text(f"  {self._label(item)}")) for item in items]
             if not items and kind == "mission":
-                rows += [
-                    (None, text(line, "$soft"))
-                    for line in ("  None here. Make one with", "  covey init MODEL")
-                ]
+                has_models = any(item.kind == "model" for item in found)
+                advice = (
+                    ("None yet. Start one", "from a model.")
+                    if has_models
+                    else ("None here. Make one with", "covey init MODEL")
+                )
+                rows += [(None, text(f"  {line}", "$soft")) for line in advice]
         self._items = [item for item, _ in rows]
         catalogue = self.query_one(Catalogue)
         catalogue.border_title = text(self._searched.name or self._searched)
@@ -147,12 +153,23 @@ class PickerScreen(Page):
             if recording := await self.ask(reading):
                 self.app.push_screen(ReplayScreen(path, *recording))
             return
+        if item.kind == "model":
+            if (written := await self._start_mission(path)) is None:
+                return
+            path, self._item = written, Item("mission", written)
         folder = self._start / jobs.OUTPUT / path.stem
         planning = Working(
             f"Planning {path.name}", lambda tell: jobs.make_job(load_mission(path), folder, tell)
         )
         if job := await self.ask(planning):
             self.app.push_screen(ReviewScreen(Draft(path, self._start, folder, job)))
+
+    async def _start_mission(self, model: Path) -> Path | None:
+        start = await self.ask(Working(f"Reading {model.name}", partial(start_from, model)))
+        if start is None:
+            return None
+        await self.ask(screen := StartScreen(start))
+        return screen.written
 
     @work
     async def action_resume(self) -> None:
@@ -169,7 +186,7 @@ class PickerScreen(Page):
                 self._searched = path.resolve()
                 self.action_search()
             else:
-                self._open(Item("mission", path))
+                self._open(Item("model" if path.suffix.lower() in FORMATS else "mission", path))
 
     @work
     async def action_report(self) -> None:

@@ -22,15 +22,6 @@ WRITERS = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_model(tmp_path / name)
-
-    return read
-
-
 def area(model):
     return trimesh.triangles.area(model.vertices[model.faces]).sum()
 

@@ -1,0 +1,41 @@
+"""JSON, whole or one object to a line. What it holds says whether it is a city model or outlines."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from planner.errors import InputError
+from planner.inputs.text import decode
+from planner.limits import MAX_MARKUP_BYTES, MAX_MODEL_BYTES
+from planner.models.cityjson import city_model
+from planner.models.outlines.geojson import GEOJSON_TYPES, geojson_outlines
+from planner.models.outlines.outline import Outlines
+from planner.models.raw import RawModel, damaged, model_bytes
+
+_BETWEEN = re.compile(r"[\s\x1e\0]*")
+
+
+def read_json_file(path: Path) -> RawModel | Outlines:
+    limit = MAX_MARKUP_BYTES if "geo" in path.suffix.lower() else MAX_MODEL_BYTES
+    objects = _objects(path, decode(model_bytes(path, limit)).content)
+    kinds = [item.get("type") if isinstance(item, dict) else None for item in objects]
+    if kinds[0] == "CityJSON" and all(kind == "CityJSONFeature" for kind in kinds[1:]):
+        return city_model(path, objects[0], objects[1:])
+    if all(kind in GEOJSON_TYPES for kind in kinds):
+        return geojson_outlines(path, objects)
+    if "CityJSONFeature" in kinds:
+        problem = "its first line, and no other, must be the CityJSON object that gives its scale and place"
+        raise damaged(path, problem)
+    raise InputError(path, "", "this JSON file is not CityJSON or GeoJSON", "Name a model file.")
+
+
+def _objects(path: Path, text: str) -> list[Any]:
+    decoder, objects, position = json.JSONDecoder(strict=False), list[Any](), 0
+    try:
+        while (gap := _BETWEEN.match(text, position)) and (gap.end() < len(text) or not objects):
+            item, position = decoder.raw_decode(text, gap.end())
+            objects.append(item)
+    except json.JSONDecodeError as error:
+        raise damaged(path, f"it is truncated or not JSON ({error.msg})", f"line {error.lineno}") from None
+    return objects

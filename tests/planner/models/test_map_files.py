@@ -1,0 +1,127 @@
+"""OpenDroneMap's exports and CityGML, which state their place on a map grid."""
+
+import numpy as np
+import pyproj
+import pytest
+import trimesh
+
+from planner.errors import InputError
+from planner.fingerprint import fingerprint
+from planner.geodesy import to_geodetic
+from planner.inputs.mission_file import load_mission, revise
+from planner.models.placement import load_structure
+from planner.starter.mission_text import write_starter_mission
+from tests.support.missions import mesh_mission
+
+OFFSET = np.array((250_000, 6_250_000, 0))  # near Sydney, where grid north is 1.5 degrees from true north
+HALL = trimesh.creation.box(bounds=[(20, -40, 30), (80, -20, 42)])
+
+
+@pytest.fixture
+def survey(tmp_path):
+    for folder in ("odm_texturing", "odm_georeferencing"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "odm_georeferencing" / "coords.txt").write_text(
+        "WGS84 UTM 56S\r\n250000 6250000\r\n1 2 3\r\n"
+    )
+    HALL.export(path := tmp_path / "odm_texturing" / "odm_textured_model_geo.obj")
+    return path
+
+
+def test_a_survey_lies_where_its_grid_says_from_init_and_on_its_own(survey, tmp_path):
+    write_starter_mission(survey, tmp_path / "job.yaml")
+    written = load_mission(tmp_path / "job.yaml")
+    assert written.structure.heading == pytest.approx(1.5, abs=0.05)
+    to_grid = pyproj.Transformer.from_crs(4326, 32756)
+    for mission in (written, revise(written, {"structure": {"origin": None, "heading": 0}})):
+        latitude, longitude, altitude = to_geodetic(mission.site, load_structure(mission).vertices).T
+        found = np.column_stack([*to_grid.transform(latitude, longitude), altitude])
+        np.testing.assert_allclose(found - OFFSET, HALL.vertices, atol=0.03)
+
+
+def test_the_offset_file_counts_in_the_fingerprint_and_must_be_whole(survey, tmp_path):
+    mission = mesh_mission(survey)
+    before = fingerprint(mission)
+    (tmp_path / "odm_georeferencing" / "coords.txt").write_text("WGS84 UTM 56S\n250000")
+    assert fingerprint(mission) != before
+    with pytest.raises(InputError, match=r"coords\.txt, line 2"):
+        load_structure(mission)
+
+
+def test_control_points_correct_a_survey_that_places_itself(survey, tmp_path):
+    write_starter_mission(survey, tmp_path / "job.yaml")
+    mission = revise(load_mission(tmp_path / "job.yaml"), {"structure": {"origin": None, "heading": 0}})
+    true = load_structure(mission).vertices + np.array((2, -1, 3))
+    points = [
+        {"model": drawn, **dict(zip(("latitude", "longitude", "altitude"), measured, strict=True))}
+        for drawn, measured in zip(
+            HALL.vertices.tolist(), to_geodetic(mission.site, true).tolist(), strict=True
+        )
+    ]
+    np.testing.assert_allclose(
+        load_structure(revise(mission, {"site": {"control_points": points}})).vertices, true, atol=0.01
+    )
+
+
+def polygon(*rings, name=""):
+    sides = zip(("exterior", "interior"), rings, strict=False)
+    lists = (
+        (side, " ".join(f"{value!r}" for corner in (*ring, ring[0]) for value in corner))
+        for side, ring in sides
+    )
+    body = "".join(
+        f"<gml:{s}><gml:LinearRing><gml:posList>{p}</gml:posList></gml:LinearRing></gml:{s}>"
+        for s, p in lists
+    )
+    return f'<gml:Polygon gml:id="{name}">{body}</gml:Polygon>'
+
+
+def city(system, place):
+    def square(low, high, z):
+        return [place(x, y, z) for x, y in ((low, low), (high, low), (high, high), (low, high))]
+
+    at = " ".join(map(repr, place(20, 0, 40)))
+    lamp = polygon([(0, 0, 0), (1, 0, 0), (0, 0, 1)])
+    return f"""<CityModel><gml:boundedBy><gml:Envelope srsName="{system}"/></gml:boundedBy>
+    <cityObjectMember><bldg:Building>
+      <bldg:lod1Solid>{polygon(square(0, 10, 99))}</bldg:lod1Solid>
+      <bldg:lod2Solid><gml:surfaceMember xlink:href="#roof"/></bldg:lod2Solid>
+      <bldg:boundedBy><bldg:RoofSurface><bldg:lod2MultiSurface>
+        {polygon(square(0, 10, 48), square(4, 6, 48), name="roof")}
+      </bldg:lod2MultiSurface></bldg:RoofSurface></bldg:boundedBy>
+      <bldg:consistsOfBuildingPart><bldg:BuildingPart>
+        <bldg:lod1Solid>{polygon(square(10, 13, 40))}</bldg:lod1Solid>
+      </bldg:BuildingPart></bldg:consistsOfBuildingPart>
+      <bldg:interiorRoom><bldg:Room><bldg:lod4Solid>{polygon(square(1, 9, 44))}</bldg:lod4Solid></bldg:Room>
+      </bldg:interiorRoom>
+    </bldg:Building></cityObjectMember>
+    <cityObjectMember><frn:CityFurniture><frn:lod2ImplicitRepresentation><ImplicitGeometry>
+      <transformationMatrix>2 0 0 0 0 2 0 0 0 0 2 0 0 0 0 1</transformationMatrix>
+      <relativeGMLGeometry>{lamp}</relativeGMLGeometry>
+      <referencePoint><gml:Point><gml:pos>{at}</gml:pos></gml:Point></referencePoint>
+    </ImplicitGeometry></frn:lod2ImplicitRepresentation></frn:CityFurniture></cityObjectMember></CityModel>"""
+
+
+TO_DEGREES = pyproj.Transformer.from_crs(25832, 4326).transform
+
+
+@pytest.mark.parametrize(
+    ("system", "place"),
+    [
+        ("urn:adv:crs:ETRS89_UTM32*DE_DHHN2016_NH", lambda x, y, z: (500_000 + x, 5_650_000 + y, z)),
+        (
+            "http://www.opengis.net/def/crs/EPSG/0/4937",
+            lambda x, y, z: (*TO_DEGREES(500_000 + x, 5_650_000 + y), z),
+        ),
+    ],
+)
+def test_citygml_finest_level_parts_courtyard_shared_shapes_and_place(read, system, place):
+    model = read("a.gml", city(system, place))
+    assert trimesh.triangles.area(model.vertices[model.faces]).sum() == pytest.approx(96 + 9 + 2, rel=2e-3)
+    assert np.ptp(model.vertices, axis=0) == pytest.approx((22, 13, 8), abs=0.02)
+    assert (model.anchor.latitude, model.anchor.longitude) == pytest.approx((51.0016, 9), abs=3e-4)
+
+
+def test_citygml_that_lacks_a_part_is_refused(read):
+    with pytest.raises(InputError, match="'#gone', which is not in the file"):
+        read("a.gml", city("EPSG:25832", lambda *corner: corner).replace("#roof", "#gone"))
