@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -27,12 +28,13 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
-    _demo(command("demo", "plan a bundled site, fly it simulated, lose a link and finish"))
+    _demo(command("demo", "plan a bundled site, fly it simulated, lose a link, and end with pictures"))
     _init(command("init", "write a mission file for a 3D model"))
     _plan(command("plan", "plan a mission and write its output folder"))
     _fly(command("fly", "fly a mission, with real or simulated drones"))
     _sim(command("sim", "run only the simulated fleet, for any ground station"))
     _mission_and_out(command("restore", "put back what Covey changed on the vehicles"))
+    _photos(command("photos", "place, tag and check the images on the memory cards"))
     command("replay", "play a recorded flight").add_argument("folder", type=Path, metavar="DIR")
     arguments = parser.parse_args(argv)
     arguments.command = "version" if arguments.version else arguments.command or "picker"
@@ -126,3 +128,22 @@ def _sim(parser: argparse.ArgumentParser) -> None:
     _mission_and_out(parser)
     _speedup(parser, "1")
     _troubles(parser)
+
+
+def _card(text: str) -> tuple[str, Path]:
+    name, _, folder = text.partition("=")
+    if not name or not folder:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=FOLDER, as in alpha=/media/card")
+    return name, Path(os.path.expanduser(folder))  # noqa: PTH111 (Path's own fails on an unknown user)
+
+
+def _photos(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the output folder of a flight")
+    summary = "a drone's memory card, or a copy of it; may be repeated"
+    parser.add_argument(
+        "--images", type=_card, action="extend", nargs="+", default=[], metavar="NAME=FOLDER", help=summary
+    )
+    summary = "the output folder of an earlier visit, whose pictures the report shows side by side"
+    parser.add_argument("--earlier", type=Path, metavar="DIR", help=summary)
+    summary = "after a simulated flight: draw pictures of the model in place of the cards"
+    parser.add_argument("--simulated", action="store_true", help=summary)

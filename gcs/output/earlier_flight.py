@@ -4,11 +4,22 @@ import shutil
 from itertools import count
 from pathlib import Path
 
+from gcs.record.album import ALBUM, DONE, IMAGES, RAW_IMAGES, SIMULATED_CARDS
 from gcs.record.entries import Finished, Launched, Opened
 from gcs.record.journal import JOURNAL, read_journal
 from planner.errors import InputError
 
-_MOVED = ("*.tlog", "truth.csv", "photos.csv", JOURNAL)  # the journal last: it marks the work as not done
+_OF_PICTURES = (
+    IMAGES, RAW_IMAGES, "images.csv", "geo.txt", "metashape.csv", "pix4dmatic.csv", "pix4dmapper.csv",
+    "colmap", DONE, ALBUM,
+)  # fmt: skip
+_MOVED = (
+    SIMULATED_CARDS,
+    "*.tlog",
+    "truth.csv",
+    "photos.csv",
+    JOURNAL,
+)  # the journal last: it marks the work as not done
 _COPIED = ("plan.json", "structure.stl", "report.html")
 
 
@@ -23,7 +34,7 @@ def refuse_if_unfinished(folder: Path) -> None:
 
 
 def set_aside(folder: Path) -> None:
-    """Move the flight into `flight-N`, where `covey replay` still plays it."""
+    """Move the flight and its pictures into `flight-N`, where `covey replay` still plays it."""
     if not (folder / JOURNAL).exists():
         return
     refuse_if_unfinished(folder)
@@ -32,6 +43,7 @@ def set_aside(folder: Path) -> None:
     for name in _COPIED:
         if (folder / name).exists():
             shutil.copy(folder / name, archive)
-    for pattern in _MOVED:
+    pictured = (folder / ALBUM).exists() or (folder / DONE).exists()
+    for pattern in _OF_PICTURES * pictured + _MOVED:
         for path in sorted(folder.glob(pattern)):
             path.replace(archive / path.name)

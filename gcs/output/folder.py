@@ -16,6 +16,7 @@ from mavlink_io.missions.plan_file import write_plan_file
 from mavlink_io.missions.waypoints_file import write_waypoints_file
 from mavlink_io.preflight.parameters import recommended_parameters
 from mavlink_io.preflight.ways_home import WaysHome
+from planner.airspace.airspace import Airspace
 from planner.domain.mission import Mission
 from planner.domain.plan import Plan
 from planner.domain.structure import Structure
@@ -48,9 +49,19 @@ def write_output(folder: Path, job: Job) -> None:
 
 
 def write_report(folder: Path, job: Job, entries: Iterable[Entry] = ()) -> None:
-    plan, ways = job.plan, WaysHome(job.plan, job.airspace)
+    write_visit_report(folder, job.plan, job.structure, job.airspace, entries)
+
+
+def write_visit_report(
+    folder: Path, plan: Plan, structure: Structure, airspace: Airspace | None, entries: Iterable[Entry]
+) -> None:
+    """Without an airspace, it lacks the recommended parameters and what was taken for solid."""
+    if airspace is None:
+        write_reports(folder, plan, structure, {}, entries)
+        return
+    ways = WaysHome(plan, airspace)
     parameters = {drone.name: recommended_parameters(plan, drone, ways) for drone in plan.mission.fleet}
-    write_reports(folder, plan, job.structure, parameters, entries, job.airspace.solids.sweeps)
+    write_reports(folder, plan, structure, parameters, entries, airspace.solids.sweeps)
 
 
 def load_output(folder: Path) -> tuple[Plan, Structure]:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from gcs.record.board import Board
 from gcs.record.entries import Entry
+from gcs.record.whole_file import write_whole
+from gcs.report.gallery import load_gallery
 from gcs.report.kml import routes_kml
 from gcs.report.page import report_page
 from gcs.report.photos import photos_csv
@@ -24,20 +26,11 @@ def write_reports(
     entries: Iterable[Entry] = (),
     solids: Sequence[Sweep] = (),
 ) -> None:
-    """The report and the KML file; with a flight's entries, the photo list too."""
+    """The report and the KML file; with a flight's entries, the photo list and any pictures too."""
     entries = list(entries)
     board = Board(plan, entries)
+    gallery = load_gallery(folder, plan.mission) if entries else None
     if entries:
-        _replace(folder / PHOTOS, photos_csv(board))
-    _replace(folder / REPORT, report_page(board, structure, parameters, solids))
-    _replace(folder / ROUTES, routes_kml(board))
-
-
-def _replace(path: Path, text: str) -> None:
-    """A full disk leaves the earlier file whole."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        draft.write_text(text, encoding="utf-8", newline="")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        write_whole(folder / PHOTOS, photos_csv(board))
+    write_whole(folder / REPORT, report_page(board, structure, parameters, solids, gallery))
+    write_whole(folder / ROUTES, routes_kml(board))

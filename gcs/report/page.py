@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.resources import files
 
+from gcs.record.album import Check
 from gcs.record.board import Board
 from gcs.report import flight_sections, plan_sections
+from gcs.report.gallery import Gallery, account, panel
 from gcs.report.markup import Html, drone_label, join, tag
 from gcs.report.palette import drone_colour
 from gcs.report.phrases import charge, clock, count, metres, share, subject
@@ -19,11 +21,24 @@ from planner.solids.sweep import Sweep
 
 
 def report_page(
-    board: Board, structure: Structure, settings: Mapping[str, Sequence[Setting]], solids: Sequence[Sweep]
+    board: Board,
+    structure: Structure,
+    settings: Mapping[str, Sequence[Setting]],
+    solids: Sequence[Sweep],
+    gallery: Gallery | None = None,
 ) -> str:
     plan, flown = board.plan, board.started is not None
-    parts = [_header(board), _figures(board), *(tag("p", note, class_="note") for note in plan.notes)]
-    parts += [_view(board, bool(solids)), timeline(board)]
+    check = gallery.album.check if gallery else None
+    parts = [
+        _header(board, check),
+        _figures(board, check),
+        *(tag("p", note, class_="note") for note in plan.notes),
+    ]
+    view = _view(board, bool(solids), check)
+    if gallery:
+        layout = "browse compared" if len(gallery.visits) > 1 else "browse"
+        view = join([tag("div", view, panel(board), class_=layout), account(board, gallery)])
+    parts += [view, timeline(board)]
     if flown:
         parts += [flight_sections.flown_against_planned(board), flight_sections.missing_photos(board)]
     if board.events:
@@ -36,10 +51,12 @@ def report_page(
         plan_sections.close_passes(plan),
         plan_sections.parameters(plan, settings),
     ]
-    script = _asset("raster.js") + _asset("view.js")
+    script = _asset("raster.js") + _asset("view.js") + (_asset("gallery.js") if gallery else "")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # The policy lets the page run its own script and nothing else, whatever a name may hold.
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    images = "data: 'self' file:" if gallery else "data:"
+    policy = f"default-src 'none'; img-src {images}; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    scene = scene_json(board, structure, solids, gallery)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
@@ -47,7 +64,7 @@ def report_page(
         f"{tag('title', subject(plan.mission), ' · Covey')}"
         f"<style>{_asset('report.css')}{_drone_styles(len(board.drones))}</style></head>\n"
         f"<body>{tag('main', *parts)}\n"
-        f'<script id="scene" type="application/json">{scene_json(board, structure, solids)}</script>\n'
+        f'<script id="scene" type="application/json">{scene}</script>\n'
         f"<script>{script}</script></body></html>\n"
     )
 
@@ -64,7 +81,7 @@ def _drone_styles(drones: int) -> str:
     return f"{light}@media screen and (prefers-color-scheme:dark){{{dark}}}"
 
 
-def _header(board: Board) -> Html:
+def _header(board: Board, check: Check | None) -> Html:
     mission = board.plan.mission
     facts = [f"{mission.site.latitude:.6f}, {mission.site.longitude:.6f}"]
     if board.started is None:
@@ -74,6 +91,8 @@ def _header(board: Board) -> Html:
         missing = board.total - board.done
         verdict = f"Incomplete: {count(missing, 'photo')} missing" if missing else "Every planned photo taken"
         badge = tag("span", verdict, class_="badge alarm" if missing else "badge good")
+        if check and check.retakes:
+            badge = tag("span", f"{count(len(check.retakes), 'photo')} to take again", class_="badge alarm")
         if (utc := board.utc(board.started)) is not None:
             facts.append(f"launched {datetime.fromtimestamp(utc, UTC):%Y-%m-%d %H:%M} UTC")
     facts += [
@@ -89,7 +108,7 @@ def _header(board: Board) -> Html:
     )
 
 
-def _figures(board: Board) -> Html:
+def _figures(board: Board, check: Check | None) -> Html:
     plan, survey = board.plan, board.plan.survey
     left = f"{len(survey.left_out):,} left out" if survey.left_out else "none left out"
     if board.started is None:
@@ -102,6 +121,10 @@ def _figures(board: Board) -> Html:
             ("Photos", f"{board.done:,} of {board.total:,}", left),
             ("Duration", clock(board.last_landing), f"{clock(plan.duration)} planned"),
         ]
+    if check:
+        good = f"{board.total - len(check.retakes):,} of {board.total:,}"
+        covered = "viewpoints" if check.coverage is None else f"they cover {share(check.coverage)}"
+        figures.append(("Good pictures", good, covered))
     if survey.coverage:
         figures.append(
             ("Planned coverage", share(survey.coverage.share), count(len(survey.coverage.gaps), "gap"))
@@ -124,17 +147,19 @@ def _switch(layer: str, *label: object, on: bool = True) -> Html:
     return tag("label", box, *label)
 
 
-def _view(board: Board, has_solids: bool) -> Html:
+def _view(board: Board, has_solids: bool, check: Check | None) -> Html:
     plan, survey, flown = board.plan, board.plan.survey, board.started is not None
     switches = [_switch(f"d{d.index}", drone_label(d.name, d.index)) for d in board.drones.values()]
     layers = [
         ("routes", "planned routes", True, not flown),
-        ("trails", "flown", flown, True),
+        ("trails", "flown", flown, not check),
         ("photos", "• viewpoints", True, True),
         ("solid", "▥ taken for solid", has_solids, True),
         ("gaps", "■ coverage gaps", survey.coverage and survey.coverage.gaps, True),
         ("leftOut", "× left out", survey.left_out, True),
         ("missed", "□ not taken", flown and board.done < board.total, True),
+        ("holes", "■ in no good picture", check and check.holes, True),
+        ("retakes", "◇ to take again", check and check.retakes, True),
         ("closePasses", "◇ close passes", plan.close_passes, False),
     ]
     switches += [_switch(layer, text, on=on) for layer, text, present, on in layers if present]

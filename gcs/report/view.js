@@ -19,13 +19,14 @@ const points = (text) => new Float32Array(bytes(text));
 const mesh = (m) => ({ vertices: points(m.vertices), faces: new Uint32Array(bytes(m.faces)) });
 const structure = mesh(scene.structure), obstacles = mesh(scene.obstacles);
 const solid = points(scene.solid);
-const marks = Object.fromEntries(["gaps", "leftOut", "missed", "closePasses"].map((k) => [k, points(scene[k])]));
+const marks = Object.fromEntries(["gaps", "leftOut", "missed", "closePasses", "holes", "retakes"].map((k) => [k, points(scene[k])]));
 const drones = scene.drones.map((d) => ({
   ...d, routes: d.routes.map(points), trails: d.trails.map(points), photos: points(d.photos),
 }));
 const job = [marks.leftOut, ...drones.flatMap((d) => [d.pad, ...d.routes])];
 const camera = { turn: 0, tilt: 0, target: [0, 0, 0], scale: 1 }; // degrees; scale in CSS pixels per metre
-let spot = null; // a place picked from a table
+let spot = null; // a place picked from a table, or on the structure
+const overlays = []; // more to draw with the pen, in CSS pixels
 
 function axes() {
   const turn = (camera.turn * Math.PI) / 180, tilt = (camera.tilt * Math.PI) / 180;
@@ -142,6 +143,7 @@ function drawScene(ratio) {
     for (let i = 0; i < p.length; i += 6) raster.line(p, i, i + 3, colour, ratio);
   }
   if (shown("gaps")) mark(marks.gaps, alarm, 2, SHAPES.square, 0.2 + 4 / camera.scale);
+  if (shown("holes")) mark(marks.holes, rgb(style("--warning")), 1, SHAPES.square, 0.2 + 4 / camera.scale);
   drones.forEach((drone, index) => {
     if (!shown(`d${index}`)) return;
     const colour = rgb(droneColour(index));
@@ -151,6 +153,7 @@ function drawScene(ratio) {
   });
   if (shown("leftOut")) mark(marks.leftOut, ink, 4, SHAPES.cross, 1);
   if (shown("missed")) mark(marks.missed, alarm, 4, SHAPES.frame);
+  if (shown("retakes")) mark(marks.retakes, alarm, 6, SHAPES.diamond);
   if (shown("closePasses")) mark(marks.closePasses, ink, 6, SHAPES.diamond);
   pen.putImageData(raster.image, 0, 0);
 }
@@ -196,6 +199,7 @@ function draw(ratio = Math.min(2, devicePixelRatio)) {
   canvas.height = Math.max(1, Math.round(canvas.clientHeight * ratio));
   drawScene(ratio);
   drawLabels(ratio);
+  overlays.forEach((overlay) => overlay());
   view.dataset.camera = `${Math.round(camera.turn)} ${Math.round(camera.tilt)}`;
 }
 

@@ -10,10 +10,12 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
 from textual.geometry import Size
 
+from gcs.record.album import Check
 from gcs.report.files import PHOTOS, REPORT, ROUTES
-from gcs.report.phrases import clock, count, metres, subject
+from gcs.report.phrases import clock, count, metres, share, subject
 from gcs.screens import jobs
 from gcs.screens.flight.alerts import ALARM, WARNING, Alert, banner
+from gcs.screens.flight.cards import BringingIn, CardsDialog
 from gcs.screens.flight.events import event_log
 from gcs.screens.flight.replay import ReplayScreen
 from gcs.screens.map.scenes import FlownScene
@@ -23,6 +25,7 @@ from gcs.screens.widgets.browser import open_report
 from gcs.screens.widgets.frame import top_bar
 from gcs.screens.widgets.help import MAP
 from gcs.screens.widgets.lines import Column, Lines, drone_name, fact, fleet_rows, tabulate, text
+from gcs.screens.widgets.overlay import Sheet
 
 DEMO_STAY = 6.0  # seconds
 COLUMNS = (
@@ -40,6 +43,7 @@ COLUMNS = (
 class SummaryScreen(MapScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o,enter", "report", "Open report", key_display="o"),
+        Binding("i", "images", "Images"),
         Binding("p", "replay", "Replay"),
         Binding("e", "events", "Events"),
         Binding("escape", "app.home", "Done"),
@@ -49,6 +53,7 @@ class SummaryScreen(MapScreen):
             "Summary",
             [
                 ("o, enter", "Open the report in a browser"),
+                ("i", "Place and check the images on the memory cards"),
                 ("p", "Replay the flight"),
                 ("e", "The event log"),
             ],
@@ -59,6 +64,7 @@ class SummaryScreen(MapScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(FlownScene(session.board), session.flight.structure)
         self.session, self.board = session, session.board
+        self._check: Check | None = None  # of the pictures, once cards have been read
         self._remaining = sorted(session.flight.folder.glob("*remaining.yaml"))[-1:] * (
             self.board.done < self.board.total
         )
@@ -91,18 +97,23 @@ class SummaryScreen(MapScreen):
             found.append(Alert(WARNING, "STILL SILENT", f"go and find {', '.join(lost)}"))
         if aloft := [name for name in self.session.flight.airborne if name not in lost]:
             found.insert(0, Alert(ALARM, "STILL IN THE AIR", f"pilots must take over {', '.join(aloft)}"))
+        if retakes := len(self._check.retakes) if self._check else 0:
+            found.append(Alert(WARNING, "RETAKES", f"{count(retakes, 'photo')} without a good image"))
         done = text(
             f"  ✓ COMPLETE  all {count(board.total, 'photo')} taken".ljust(size.width),
             "bold reverse $success",
         )
-        return [done] * (not missing) + banner(found, size.width, 3, keys=False)
+        return [done] * (not missing and not retakes) + banner(found, size.width, 3, keys=False)
 
     def _facts(self, size: Size) -> list[Content]:
         board, width = self.board, size.width
         alarms = sum(event.level == "alarm" for event in board.events)
         warnings = sum(event.level == "warning" for event in board.events)
+        confirmed = len({photo.viewpoint for photo in board.exposures if photo.confirmed})
         return [
-            *fact("Photos", f"{board.done:,} of {board.total:,}", "", width),
+            *fact("Triggered", f"{board.done:,} of {board.total:,}", "", width),
+            *fact("Confirmed", f"{confirmed:,}", "by the camera", width),
+            *fact("Pictures", *self._pictures(), width),
             *fact("Duration", clock(board.last_landing), f"planned {clock(board.plan.duration)}", width),
             *fact("Events", count(alarms, "alarm"), count(warnings, "warning"), width),
             Content(),
@@ -112,6 +123,12 @@ class SummaryScreen(MapScreen):
             *(line for path in self._remaining for line in fact("To finish", path.name, "", width)),
             *fact("Folder", "", jobs.short_path(self.session.flight.folder), width),
         ]
+
+    def _pictures(self) -> tuple[str, str]:
+        if (check := self._check) is None:
+            return "not seen", "press i"
+        covered = "" if check.coverage is None else f"cover {share(check.coverage)}"
+        return f"{self.board.total - len(check.retakes):,} good", covered
 
     def _fleet(self, size: Size) -> list[Content]:
         rows: list[list[Content | str]] = [
@@ -131,6 +148,16 @@ class SummaryScreen(MapScreen):
 
     def action_events(self) -> None:
         self.overlay.show(event_log(self.board, at_end=False))
+
+    @work(exclusive=True, group="images")
+    async def action_images(self) -> None:
+        if (cards := await self.app.push_screen_wait(CardsDialog(self.board))) is None:
+            return
+        if brought := await self.app.push_screen_wait(BringingIn(self.session.flight.folder, cards)):
+            self._check = brought.check
+            for lines in self.query(Lines):
+                lines.redraw()
+            self.overlay.show(Sheet("Pictures", Content("\n").join(map(text, brought.lines)).wrap))
 
     @work
     async def action_report(self) -> None:

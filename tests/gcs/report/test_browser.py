@@ -1,17 +1,14 @@
 """The report in a real browser."""
 
-import os
-import shutil
 import subprocess
 
 import lxml.html
 import pytest
 
 from gcs.report.files import write_reports
+from tests.support.chromium import BROWSER, FLAGS
 from tests.support.recorded_flight import HOSTILE, hall, make_entries, make_hostile_plan
 
-NAMES = ("chromium", "chromium-browser", "google-chrome")
-BROWSER = os.environ.get("COVEY_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
 pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium on PATH, or named by COVEY_CHROMIUM")
 
 # Opens the report in a frame, turns its view, and writes down what it saw.
@@ -37,13 +34,9 @@ def test_it_draws_and_turns_with_no_network_and_nothing_on_the_console(tmp_path)
     write_reports(tmp_path, plan, hall(), {}, make_entries(plan, until=100))
     (tmp_path / "driver.html").write_text(DRIVER)
     flags = [
-        "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-        "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
-        "--allow-file-access-from-files", "--enable-logging=stderr", "--virtual-time-budget=3000",
+        *FLAGS, "--allow-file-access-from-files", "--enable-logging=stderr", "--virtual-time-budget=3000",
         f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom",
     ]  # fmt: skip
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags.append("--no-sandbox")  # Chromium will not start as root with one
     command = [BROWSER, *flags, (tmp_path / "driver.html").as_uri()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=True)
     # Chromium's built-in pages write to the same log.

@@ -1,0 +1,1 @@
+"""From the memory cards to placed, tagged and checked pictures."""

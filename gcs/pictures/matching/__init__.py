@@ -1,0 +1,1 @@
+"""Which image on a card belongs to which exposure of the flight."""

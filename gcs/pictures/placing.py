@@ -1,0 +1,117 @@
+"""From the shots on each drone's cards to pictures with a name and a pose."""
+
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from gcs.pictures.card import JPEG, Shot
+from gcs.pictures.matching.rolls import Roll, Trigger, rolls_of
+from gcs.pictures.matching.stamps import Stamp
+from gcs.pictures.matching.verdicts import Verdicts, match
+from gcs.pictures.visit import Visit
+from gcs.record.album import IMAGES, RAW_IMAGES, Picture, SetAside
+from gcs.record.entries import Photographed, Unplaced
+from planner.types import Progress
+
+UNKNOWN_ACCURACY = (3.0, 5.0)  # metres, as of a plain GNSS receiver
+_INFERRED = 1.0  # metres added where the pose is the planned one
+_BEYOND_DOUBT = 60  # log odds that no other drone's flight reaches by chance
+_METRES, _DEGREES = 1.0, 5.0  # within which a repeat counts for a viewpoint
+
+
+def place(
+    visit: Visit, cards: Mapping[str, Sequence[Shot]], progress: Progress
+) -> tuple[list[tuple[Shot, Picture]], list[SetAside]]:
+    rolls = {name: rolls_of(name, visit.board, visit.entries) for name in visit.board.drones}
+    viewpoints = KDTree([view.position for view in visit.plan.survey.viewpoints])
+    placed, aside = [], []
+    for drone, shots in cards.items():
+        progress(f"Matching the images of {drone}")
+        aside += [set_aside(shot, drone, shot.problem) for shot in shots if shot.stamp is None]
+        stamped = [shot for shot in shots if shot.stamp]
+        verdicts = _match([shot.stamp for shot in stamped if shot.stamp], drone, rolls)
+        aside += [set_aside(stamped[index], drone, reason) for index, reason in verdicts.unplaced.items()]
+        for index, trigger in verdicts.placed.items():
+            if picture := _picture(visit, stamped[index], trigger, viewpoints):
+                placed.append((stamped[index], picture))
+            else:
+                aside.append(
+                    set_aside(stamped[index], drone, "its exposure was off the plan, at an unknown pitch")
+                )
+    claims = Counter(shot.key for shot, _ in placed)
+    twice = "it fits the flights of two drones; give each drone only its own card"
+    aside += [set_aside(shot, picture.drone, twice) for shot, picture in placed if claims[shot.key] > 1]
+    return [pair for pair in placed if claims[pair[0].key] == 1], aside
+
+
+def set_aside(shot: Shot, drone: str, reason: str) -> SetAside:
+    return SetAside(_text(shot.path), shot.key, drone, _text(reason))
+
+
+def _text(path: Path | str) -> str:
+    """A file name need not be valid UTF-8."""
+    return os.fsencode(path).decode("utf-8", "backslashreplace")
+
+
+def _match(stamps: Sequence[Stamp], drone: str, rolls: Mapping[str, Sequence[Roll]]) -> Verdicts:
+    """Drones that fly alike leave cards that are alike, so a poor fit is tried against the others."""
+    verdicts = match(stamps, rolls[drone])
+    triggers = sum(len(roll.triggers) for roll in rolls[drone])
+    if verdicts.evidence < _BEYOND_DOUBT or len(verdicts.placed) < 0.9 * min(triggers, len(stamps)):
+        for other in rolls:
+            if other != drone and match(stamps, rolls[other]).evidence > max(verdicts.evidence, 5) + 5:
+                reason = f"the card fits the flight of {other} better; are two cards swapped?"
+                return Verdicts(unplaced=dict.fromkeys(range(len(stamps)), reason))
+    return verdicts
+
+
+def _picture(visit: Visit, shot: Shot, trigger: Trigger, viewpoints: KDTree) -> Picture | None:
+    exposure, pitch, accuracy = trigger.exposure, trigger.exposure.pitch, UNKNOWN_ACCURACY
+    viewpoint: int | None
+    if isinstance(exposure, Photographed):
+        viewpoint, accuracy = exposure.viewpoint, exposure.accuracy or accuracy
+    else:
+        viewpoint = _repeated(visit, exposure, viewpoints)
+    if pitch is None:
+        if viewpoint is None:
+            return None
+        pitch = visit.plan.survey.viewpoints[viewpoint].pitch
+    if trigger.time is None:
+        accuracy = (math.hypot(accuracy[0], _INFERRED), math.hypot(accuracy[1], _INFERRED))
+    # geo.txt and COLMAP's files cannot hold a space, and no drone's name has a plus.
+    stem = re.sub(r"[^A-Za-z0-9_-]+", "_", shot.path.stem)[:40]
+    name = f"{exposure.drone.replace(' ', '+')}-{trigger.serial:04}-{stem}"
+    raw = shot.raw if shot.path.suffix.lower() in JPEG else shot.path
+    raw_file = f"{RAW_IMAGES}/{name}{raw.suffix.lower()}" if raw else ""
+    return Picture(
+        _text(shot.path),
+        shot.key,
+        exposure.drone,
+        trigger.serial,
+        raw_file if raw == shot.path else f"{IMAGES}/{name}.jpg",
+        viewpoint,
+        exposure.position,
+        exposure.yaw % 360,
+        pitch,
+        accuracy,
+        None if trigger.time is None else visit.board.utc(trigger.time),
+        inferred=trigger.time is None,
+        raw="" if raw == shot.path else raw_file,
+    )
+
+
+def _repeated(visit: Visit, exposure: Unplaced, viewpoints: KDTree) -> int | None:
+    """The one viewpoint that this exposure was taken at, if there is just one."""
+    fitting = []
+    for index in viewpoints.query_ball_point(exposure.position, _METRES):
+        view = visit.plan.survey.viewpoints[index]
+        turn = (view.yaw - exposure.yaw + 180) % 360 - 180
+        if np.abs([turn, 0 if exposure.pitch is None else view.pitch - exposure.pitch]).max() <= _DEGREES:
+            fitting.append(int(index))
+    return fitting[0] if len(fitting) == 1 else None
