@@ -22,19 +22,20 @@ _WORTH_A_RETAKE = 0.1  # share of a planned photo's surface that is in no good p
 _MOST_HOLES = 4000
 
 
-def with_soft_ones(pictures: Sequence[Picture]) -> list[Picture]:
-    """Also call blurred what is far softer than its camera's usual picture."""
+def with_more_faults(pictures: Sequence[Picture]) -> list[Picture]:
+    """Those that no image shows by itself: being far softer than its camera's usual, or off the plan."""
     by_drone = defaultdict(list)
     for picture in pictures:
         if picture.sharpness is not None:
             by_drone[picture.drone].append(picture.sharpness)
     least = {drone: min(SOFT, median(values) / 2) for drone, values in by_drone.items()}
-    return [
-        replace(picture, fault=BLURRED)
-        if not picture.fault and picture.sharpness is not None and picture.sharpness < least[picture.drone]
-        else picture
-        for picture in pictures
-    ]
+
+    def fault(picture: Picture) -> str:
+        if picture.sharpness is not None and picture.sharpness < least[picture.drone]:
+            return BLURRED
+        return "off the plan" if picture.viewpoint is None else ""
+
+    return [replace(picture, fault=picture.fault or fault(picture)) for picture in pictures]
 
 
 def check_pictures(visit: Visit, pictures: Sequence[Picture]) -> Check:

@@ -11,7 +11,7 @@ from pathlib import Path
 from gcs.output.folder import write_visit_report
 from gcs.output.remaining import write_retakes, write_revisit
 from gcs.pictures.card import read_cards
-from gcs.pictures.check import check_pictures, with_soft_ones
+from gcs.pictures.check import check_pictures, with_more_faults
 from gcs.pictures.copies import half_done, is_there, make_copies, put_away
 from gcs.pictures.placing import place
 from gcs.pictures.pose_files import geotags, write_pose_files
@@ -108,7 +108,9 @@ def _joined(visit: Visit, album: Album, pictures: list[Picture], aside: list[Set
     order = {name: drone.index for name, drone in visit.board.drones.items()}
     return replace(
         album,
-        pictures=tuple(sorted(with_soft_ones([*kept, *pictures]), key=lambda p: (order[p.drone], p.serial))),
+        pictures=tuple(
+            sorted(with_more_faults([*kept, *pictures]), key=lambda p: (order[p.drone], p.serial))
+        ),
         set_aside=tuple(sorted(aside, key=lambda image: (order[image.drone], image.source))),
     )
 

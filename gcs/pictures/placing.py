@@ -107,11 +107,13 @@ def _picture(visit: Visit, shot: Shot, trigger: Trigger, viewpoints: KDTree) -> 
 
 
 def _repeated(visit: Visit, exposure: Unplaced, viewpoints: KDTree) -> int | None:
-    """The one viewpoint that this exposure was taken at, if there is just one."""
+    """The viewpoint that it shows once more. One that the flight refused may have a false position."""
     fitting = []
     for index in viewpoints.query_ball_point(exposure.position, _METRES):
         view = visit.plan.survey.viewpoints[index]
         turn = (view.yaw - exposure.yaw + 180) % 360 - 180
         if np.abs([turn, 0 if exposure.pitch is None else view.pitch - exposure.pitch]).max() <= _DEGREES:
             fitting.append(int(index))
-    return fitting[0] if len(fitting) == 1 else None
+    proofs = (entry for entry in visit.entries if isinstance(entry, Photographed))
+    proven = len(fitting) == 1 and any(p.viewpoint == fitting[0] and p.time <= exposure.time for p in proofs)
+    return fitting[0] if proven else None

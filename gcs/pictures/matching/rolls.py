@@ -43,7 +43,8 @@ class Roll:
 
 def rolls_of(drone: str, board: Board, entries: Sequence[e.Entry]) -> list[Roll]:
     own = [entry for entry in entries if getattr(entry, "drone", None) == drone]
-    exposures = [entry for entry in own if isinstance(entry, Exposure)]
+    every: list[Exposure] = [*board.exposures, *board.unplaced]
+    exposures = sorted((x for x in every if x.drone == drone), key=lambda x: (x.time, x.number))
     track = [entry for entry in own if isinstance(entry, Status)]
     routes = [e.Routed(-math.inf, drone, tuple(board.plan.sorties_of(drone)))]
     routes += [entry for entry in own if isinstance(entry, e.Routed)]

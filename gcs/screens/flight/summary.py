@@ -109,10 +109,9 @@ class SummaryScreen(MapScreen):
         board, width = self.board, size.width
         alarms = sum(event.level == "alarm" for event in board.events)
         warnings = sum(event.level == "warning" for event in board.events)
-        confirmed = len({photo.viewpoint for photo in board.exposures if photo.confirmed})
         return [
             *fact("Triggered", f"{board.done:,} of {board.total:,}", "", width),
-            *fact("Confirmed", f"{confirmed:,}", "by the camera", width),
+            *fact("Confirmed", f"{board.confirmed:,}", "by the camera", width),
             *fact("Pictures", *self._pictures(), width),
             *fact("Duration", clock(board.last_landing), f"planned {clock(board.plan.duration)}", width),
             *fact("Events", count(alarms, "alarm"), count(warnings, "warning"), width),

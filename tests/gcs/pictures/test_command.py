@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ from gcs.cli.main import main
 from gcs.output.earlier_flight import set_aside
 from gcs.pictures import check, copies
 from gcs.record.album import read_album
+from gcs.record.entries import Unplaced
+from gcs.record.journal import Journal
 from planner.inputs.mission_file import load_mission
 from planner.inputs.points_file import read_points
 from tests.support.pictured_flight import bricks, exif_at, jpeg_bytes, read_table, write_card, write_flight
@@ -88,6 +91,20 @@ def test_a_sharp_picture_that_looks_elsewhere_leaves_a_hole(day):
     journal.write_text(journal.read_text().replace(repr(yaw), repr((yaw + 180) % 360)))
     assert day.run(day.card("alpha"), day.card("bravo")) == 0
     assert read_album(day.out).check.retakes == (4,)
+
+
+def test_exposures_that_proved_nothing_keep_their_images(day):
+    first, later = day.exposures[0], day.exposures[14]
+    repeat = replace(first, time=later.time + 5.5, number=15)
+    astray = replace(first, time=later.time + 13, number=16, yaw=first.yaw + 40, viewpoint=99)
+    journal = Journal(day.out)
+    journal.append(Unplaced(x.time, x.drone, x.number, x.position, x.yaw, x.pitch) for x in (repeat, astray))
+    journal.close()
+    day.exposures += [repeat, astray]
+    day.run(day.card("alpha"))
+    rows = [day.row(day.files[viewpoint]) for viewpoint in (0, 99)]
+    assert [(row["viewpoint"], row["reason"]) for row in rows] == [("0", ""), ("", "off the plan")]
+    assert all((day.out / row["file"]).is_file() for row in rows)
 
 
 def test_cards_can_be_read_one_at_a_time_and_wiped(day, capsys):

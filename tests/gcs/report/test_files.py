@@ -1,7 +1,5 @@
 import csv
-import errno
 from dataclasses import replace
-from pathlib import Path
 from xml.etree import ElementTree
 
 import lxml.html
@@ -105,11 +103,10 @@ def test_a_full_disk_leaves_the_earlier_report(tmp_path, monkeypatch):
     write_reports(tmp_path, PLAN, hall(), {})
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
 
-    def fill_up(path, text, **_):
-        path.write_bytes(text[:10].encode())
-        raise OSError(errno.ENOSPC, "No space left on device")
+    def full(_):
+        raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_text", fill_up)
+    monkeypatch.setattr("os.fsync", full)
     with pytest.raises(OSError, match="No space"):
         write_reports(tmp_path, PLAN, hall(), {})
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
