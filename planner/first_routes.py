@@ -10,22 +10,32 @@ from planner.domain.sortie import Sortie
 from planner.errors import InfeasibleError
 from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
-from planner.traffic.arrangement import arrange
-from planner.traffic.schedule import SortieKey, endless_patience, schedule
+from planner.traffic.arrangement import Arranged, arrange
+from planner.traffic.balance import last_landing, shared_anew
+from planner.traffic.schedule import SortieKey, schedule
 
 _WAITING_SHARE = 0.04  # of a battery: the most that is set aside for waits; beyond that, launches move
+_RESHARING, _MOST_RESHARED = 3500, 4000  # trials, and viewpoints
+_AMPLE = 20_000  # trials; whoever asks for fewer wants a quick answer, so arranging is cut short too
 _PLENTY = 100  # batteries, to learn how many the job needs
 
 
-def first_routes(router: Router, problem: Problem, solve: Solver, budget: Budget) -> Routes:
-    """Raises `InfeasibleError`, with what would make it possible, unless every viewpoint fits."""
+def first_routes(
+    router: Router, problem: Problem, solve: Solver, budget: Budget, reshare: bool = False
+) -> Routes:
+    """Raises `InfeasibleError`, with what would make it possible, unless every viewpoint fits.
+
+    With `reshare`, photos may move to other drones than `solve` gave them to, where that spares waits.
+    """
     mission, available_drones, objective = router.mission, problem.available_drones, problem.objective
     routes = solve(problem, budget)
     if routes.unserved or routes.blocked:
         raise InfeasibleError(_what_is_lacking(router, problem, routes))
     if mission.planning.cost == "time" and objective == "longest":
-        routes = replace(routes, sorties=arrange(router, problem, routes.sorties))
-    timed = schedule(routes.sorties, mission.safety, patience=endless_patience(routes.sorties))
+        untimed, timed = _arranged(router, problem, routes.sorties, budget, reshare)
+        routes = replace(routes, sorties=untimed)
+    else:
+        timed = schedule(routes.sorties, mission.safety)
     overdrawn = max(-min(charges_left(router, available, timed)) for available in available_drones)
     if overdrawn > 1e-6:
         room = [min(overdrawn, _WAITING_SHARE * available.spare_charge) for available in available_drones]
@@ -33,6 +43,26 @@ def first_routes(router: Router, problem: Problem, solve: Solver, budget: Budget
         sorties = routes.sorties if recut.unserved else recut.sorties
         timed = schedule(sorties, mission.safety, patience=_patience(router, available_drones, sorties))
     return replace(routes, sorties=timed)
+
+
+def _arranged(
+    router: Router, problem: Problem, sorties: Sequence[Sortie], budget: Budget, reshare: bool
+) -> Arranged:
+    share = 0.0 if budget.interrupted() else min(1.0, 0.1 + (budget.iterations or _AMPLE) / _AMPLE)
+    best = arrange(router, problem, sorties, share)
+    if not reshare or budget.interrupted() or len(problem.todo) > _MOST_RESHARED:
+        return best
+    brief = replace(budget, seconds=None, iterations=min(budget.iterations or _RESHARING, _RESHARING))
+    # Launches that were put off count as waits too.
+    first = {sortie.drone: sortie.launch for sortie in reversed(best.untimed)}
+    prompt = [sortie.delayed(-first[sortie.drone]) for sortie in best.untimed]
+    if other := shared_anew(router, problem, prompt, best.timed, brief):
+        return min(
+            best,
+            arrange(router, problem, other.sorties, share / 2),
+            key=lambda each: last_landing(each.timed),
+        )
+    return best
 
 
 def _patience(

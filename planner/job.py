@@ -22,10 +22,12 @@ from planner.final_check.space import Space
 from planner.fingerprint import fingerprint
 from planner.first_routes import first_routes
 from planner.models.placement import load_structure
+from planner.passes.speed_limit import pass_notes
 from planner.routing.problem import Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.search.warm_up import warming_up
 from planner.sky_view import sky_warnings
+from planner.traffic.balance import solve_with_waits
 from planner.traffic.close_passes import find_close_passes
 from planner.types import Floats, Progress, quiet
 from planner.viewpoints.clusters import by_scikit_learn, by_scipy, cluster
@@ -55,7 +57,9 @@ class Job:
     def replan(self, situation: Situation, budget: Budget | None = None) -> Replan:
         """By the plan's own method, and checked. Drones hover meanwhile, so the default budget is short."""
         plan = self.plan
-        solve = _solver(self.router, plan.method, plan.clusters, robust=False, progress=quiet)
+        solve: Solver = partial(solve_with_waits, self.router)
+        if plan.method != "fast":
+            solve = _solver(self.router, plan.method, plan.clusters, robust=False, progress=quiet)
         return self._checked(situation, budget or _REPLAN_BUDGETS[plan.method], solve)
 
     def replan_without_search(self, situation: Situation) -> Replan:
@@ -85,7 +89,9 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
     router = Router(mission, survey.viewpoints, roadmap)
     clusters = _clusters(mission, survey, options)
     solve = _solver(router, options.method, clusters, mission.robust, progress)
-    solve_and_time = partial(first_routes, router, solve=solve, budget=options.budget)
+    solve_and_time = partial(
+        first_routes, router, solve=solve, budget=options.budget, reshare=options.method == "fast"
+    )
     available_drones = tuple(fully_charged(mission, drone) for drone in mission.fleet)
     problem = Problem(available_drones, tuple(range(len(survey.viewpoints))), options.objective)
     routes = solve_and_time(problem)
@@ -105,9 +111,12 @@ def plan_job(mission: Mission, options: PlanOptions | None = None, progress: Pro
         plan = _with_room_for_interruptions(plan, router, problem, solve_and_time)
         plan = replace(plan, recoveries=prove_recoveries(plan, router))
     sky = sky_warnings(airspace, _positions(survey))
+    passes = pass_notes(mission, survey.viewpoints, plan.sorties)
     close_passes = find_close_passes(plan.sorties, mission.safety.separation)
     plan = replace(
-        plan, close_passes=close_passes, notes=(*structure.notes, *airspace.solids.notes, *plan.notes, *sky)
+        plan,
+        close_passes=close_passes,
+        notes=(*structure.notes, *airspace.solids.notes, *plan.notes, *passes, *sky),
     )
     space = Space(mission, structure, airspace.solids.sweeps, airspace.gates)
     check_plan(plan, space)

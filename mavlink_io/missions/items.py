@@ -13,7 +13,10 @@ class Command(IntEnum):
     WAYPOINT = 16
     LAND = 21
     TAKEOFF = 22
+    SPLINE = 82
     DELAY = 93
+    AFTER_SECONDS = 112
+    AT_DISTANCE = 114
     YAW = 115
     SET_MODE = 176
     SPEED = 178
@@ -27,6 +30,7 @@ class Command(IntEnum):
     REQUEST_MESSAGE = 512
     GIMBAL = 1000
     TAKE_GIMBAL = 1001
+    GATE = 4501
     FENCE_VERTEX = 5001
 
 
@@ -81,8 +85,11 @@ class Encoded:
     """One upload."""
 
     items: tuple[Item, ...]
-    waypoints: tuple[int, ...]  # per item, the sortie's waypoint that is being flown to or stayed at
+    waypoints: tuple[
+        int, ...
+    ]  # per item, the sortie's waypoint that is being flown to or stayed at; see `encode`
     first: int  # the item that the flight starts with; any before it is the autopilot's home
+    passing: frozenset[int] = frozenset()  # the items of the waypoints that it does not stop at
 
     def waypoint_of(self, seq: int) -> int:
         return self.waypoints[min(seq, len(self.waypoints) - 1)]

@@ -5,13 +5,21 @@ from dataclasses import dataclass
 
 from mavlink_io.missions.items import DEGREES_E7, Command, Frame, Item
 from planner.domain.mission import Mission
-from planner.domain.sortie import Sortie
-from planner.flight_model import flight_model, leg_seconds
+from planner.domain.sortie import Passage, Sortie
+from planner.flight_model import (
+    GIMBAL_RATE,
+    GIMBAL_SETTLING,
+    flight_model,
+    halting_seconds,
+    is_steep,
+    leg_seconds,
+    re_aims,
+)
 from planner.geodesy import to_geodetic
+from planner.passes.speed_limit import as_flown
+from planner.types import Vec3
 
 EXPOSURE = 0.5  # seconds of stillness after the trigger, for the camera's shutter lag
-GIMBAL_RATE = 60.0  # degrees/s; slow for a brushless gimbal, usual for a servo
-GIMBAL_SETTLING = 0.5  # seconds
 TAKE_PHOTO = Item(Command.PHOTO, x=1)
 _HORIZON_LOCKED = 12  # GIMBAL_MANAGER_FLAGS_ROLL_LOCK | PITCH_LOCK; the yaw follows the vehicle
 
@@ -29,6 +37,29 @@ class Stop:
     pitch: int | None
     turn: float  # degrees of yaw on the way here; the worst case where the heading was unknown
     tilt: float  # likewise, of pitch
+    position: Vec3  # in the site frame
+    steep: bool  # the leg to here
+    climb: float  # m/s up or, negative, down, if the leg to here is more upright than level
+    passage: Passage
+    speed: float  # m/s, level, on the leg to here
+    ready_in: float  # seconds from setting out for here until the camera can take another photo
+    brief: bool  # a photo need not be quite still
+
+    @property
+    def re_aims(self) -> bool:
+        return bool(re_aims(self.turn, self.tilt))
+
+    @property
+    def passing(self) -> bool:
+        return self.passage != "stop" and not self.wait
+
+    @property
+    def in_row(self) -> bool:
+        return self.passing and self.passage == "straight" and not self.climb
+
+    @property
+    def in_column(self) -> bool:
+        return self.passing and self.passage == "straight" and bool(self.climb)
 
     @property
     def gimbal_seconds(self) -> float:
@@ -56,23 +87,26 @@ def home_item(mission: Mission, drone: str) -> Item:
 def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
     """One per waypoint."""
     drone = mission.drone(sortie.drone)
-    model = flight_model(drone)
+    model = flight_model(as_flown(mission, drone))
     *places, (_, _, home_altitude) = _on_globe(mission, [*sortie.path, drone.pad])
     stops: list[Stop] = []
     yaw: int | None = None
     pitch: int | None = None
-    here = sortie.waypoints[0].position
+    inspection, before = mission.inspection, sortie.waypoints[0]
     for waypoint, (latitude, longitude, altitude) in zip(sortie.waypoints, places, strict=True):
-        behind, here = here, waypoint.position
-        travel = leg_seconds(model, math.dist(behind[:2], here[:2]), here[2] - behind[2])
+        behind, here, speed = before.position, waypoint.position, waypoint.speed or drone.speed
+        level, rise = math.dist(behind[:2], here[:2]), here[2] - behind[2]
+        travel = leg_seconds(model, level, rise, speed=speed)
+        if before.passage != "stop":  # it sets out at speed
+            travel = max(0.75 * travel, travel - halting_seconds(model, speed) / 2)
         wait = waypoint.wait if stops else 0.0
         turn = tilt = 0
         if waypoint.yaw is not None:
-            before, yaw = yaw, round(waypoint.yaw) % 360
-            turn = 180 if before is None else abs((yaw - before + 180) % 360 - 180)
+            last, yaw = yaw, round(waypoint.yaw) % 360
+            turn = 180 if last is None else abs((yaw - last + 180) % 360 - 180)
         if waypoint.pitch is not None:
-            before, pitch = pitch, round(waypoint.pitch)
-            tilt = 90 if before is None else abs(pitch - before)
+            last, pitch = pitch, round(waypoint.pitch)
+            tilt = 90 if last is None else abs(pitch - last)
         # ArduPilot keeps whole centimetres, and takes a height of 0 to mean "stay at this one".
         height = round(altitude - home_altitude, 2)
         height = height if abs(height) >= 0.02 else 0.02
@@ -90,8 +124,16 @@ def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
                 pitch,
                 turn,
                 tilt,
+                here,
+                bool(is_steep(level, rise)),
+                (model.climb_rate if rise > 0 else -model.descent_rate) * (abs(rise) > level),
+                waypoint.passage,
+                speed,
+                inspection.camera.interval - EXPOSURE * (before.passage == "stop"),
+                inspection.capture == "moving",
             )
         )
+        before = waypoint
     return stops
 
 

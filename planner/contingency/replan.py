@@ -13,7 +13,7 @@ from planner.domain.sortie import Sortie
 from planner.errors import InfeasibleError
 from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
-from planner.traffic.schedule import GridlockError, endless_patience, schedule
+from planner.traffic.schedule import GridlockError, schedule
 from planner.traffic.segments import distance_to, legs_to
 from planner.traffic.track import WANDER
 from planner.types import Segment, Vec3, vec3
@@ -74,11 +74,11 @@ def follow_seed(router: Router, problem: Problem, _: Budget) -> Routes:
 
 
 def _timed(router: Router, routes: Routes) -> Replan:
-    safety, patience = router.mission.safety, endless_patience(routes.sorties)
+    safety = router.mission.safety
     try:
-        return Replan(replace(routes, sorties=schedule(routes.sorties, safety, False, patience)))
+        return Replan(replace(routes, sorties=schedule(routes.sorties, safety)))
     except GridlockError:
-        return Replan(replace(routes, sorties=schedule(routes.sorties, safety, True, patience)), tight=True)
+        return Replan(replace(routes, sorties=schedule(routes.sorties, safety, tight=True)), tight=True)
 
 
 def _go_home_first(

@@ -3,13 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Literal
 
 from planner.types import Vec3
+
+Passage = Literal["stop", "straight", "round"]
+"""At rest; straight on, in a level row or an upright column at the same angles; or round a corner."""
 
 
 @dataclass(frozen=True, slots=True)
 class Waypoint:
-    """The drone stops at every waypoint, so that it flies the straight legs that were checked."""
+    """A drone that has to `wait` stops for it, whatever the `passage`."""
 
     position: Vec3
     arrive: float  # seconds on the plan's clock
@@ -18,6 +22,9 @@ class Waypoint:
     yaw: float | None = None  # degrees; None keeps the heading
     pitch: float | None = None  # degrees; None where there is no photo
     wait: float = 0.0  # seconds of the stay that are only there to keep separation
+    passage: Passage = "stop"
+    speed: float | None = None  # m/s, level, that it is given for the leg to here; None for the drone's own
+    top_speed: float = 0.0  # m/s at most on either side of a rounded corner, which sets the room for it
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ class Viewpoint:
     position: Vec3
     yaw: float  # degrees clockwise from north, 0 to 360
     pitch: float  # degrees: 0 level, -90 down
+    distance: float | None = None  # metres to the surface, for blur; None for the mission's stand-off
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from planner.domain.plan import Plan
 from planner.domain.sortie import Sortie
 from planner.final_check.fault import UnsafeRouteError, unsafe
+from planner.final_check.passes import check_passes
 from planner.final_check.space import Space
 from planner.final_check.timetable import check_separation, check_times
 from planner.final_check.work import check_batteries, check_items, check_photos
@@ -61,6 +62,7 @@ def _check_sorties(
     space.check(sorties, keep_out)
     for sortie in sorties:
         check_photos(sortie, plan.survey.viewpoints)
+        check_passes(mission, sortie, plan.survey.viewpoints)
         check_items(mission, sortie)
     check_times(mission, sorties)
     for available in available_drones:

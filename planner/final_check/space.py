@@ -9,6 +9,7 @@ from planner.domain.mission import Mission
 from planner.domain.sortie import Sortie
 from planner.domain.structure import Structure
 from planner.final_check.fault import unsafe
+from planner.final_check.passes import corner_legs
 from planner.final_check.surface import TOLERANCE, Surface
 from planner.solids.sweep import Sweep
 from planner.types import Bools, Floats, Segment, Vec3
@@ -54,6 +55,33 @@ class Space:
             self._check_columns(sortie, between_gates)
             if closed is not None:
                 _keep_from(sortie, path, closed, self._safety.separation, "keep-out space")
+            self._check_corners(sortie, closed)
+
+    def _check_corners(self, sortie: Sortie, closed: Surface | None) -> None:
+        legs, safety = corner_legs(sortie), self._safety
+        if len(legs) == 0:
+            return
+        starts, ends = legs[:, 0], legs[:, 1]
+        outside = (legs[..., 2] < safety.min_altitude - TOLERANCE) | (
+            legs[..., 2] > safety.ceiling + TOLERANCE
+        )
+        _refuse(
+            sortie,
+            ends,
+            outside[:, 0] | outside[:, 1],
+            "below min_altitude or above the ceiling, at a corner",
+        )
+        kept = [(surface, safety.clearance, name) for name, surface in self._avoided.items()]
+        if others := [column for name, column in self._columns.items() if name != sortie.drone]:
+            kept.append((Surface.of(np.array(others)), safety.separation, "another drone's pad"))
+        if closed is not None:
+            kept.append((closed, safety.separation, "keep-out space"))
+        for surface, distance, name in kept:
+            near = surface.too_near(starts, ends, np.full(len(legs), distance))
+            near |= surface.distance(ends) < distance - TOLERANCE
+            _refuse(
+                sortie, ends, near, f"within {distance:g} m of {name}, at a corner that it does not stop at"
+            )
 
     def _check_ends(self, sortie: Sortie, path: Floats) -> None:
         pad, gate = column = self._columns[sortie.drone]

@@ -10,6 +10,7 @@ from planner.domain.mission import Mission
 from planner.domain.sortie import Sortie
 from planner.final_check.fault import UnsafeRouteError, unsafe
 from planner.flight_model import flight_model
+from planner.passes.speed_limit import as_flown
 from planner.types import Floats
 
 _ROUNDING = 0.01  # seconds, and metres
@@ -19,7 +20,7 @@ def check_times(mission: Mission, sorties: Sequence[Sortie]) -> None:
     """Batteries are judged by these times, so none may be shorter than the flying takes."""
     landed: dict[str, float] = {}
     for sortie in sorties:
-        model = flight_model(mission.drone(sortie.drone))
+        model = flight_model(as_flown(mission, mission.drone(sortie.drone)))
         if sortie.drone in landed:
             ready = landed[sortie.drone] + mission.planning.swap_time * sortie.fresh_battery
             if sortie.airborne or not sortie.launch >= ready - _ROUNDING:
@@ -32,7 +33,7 @@ def check_times(mission: Mission, sorties: Sequence[Sortie]) -> None:
             level, rise = math.dist(a.position[:2], b.position[:2]), b.position[2] - a.position[2]
             descent = max(model.descent_rate, model.landing_rate)
             if not b.arrive - a.depart + _ROUNDING >= max(
-                level / model.speed, rise / model.climb_rate, -rise / descent
+                level / min(b.speed or math.inf, model.speed), rise / model.climb_rate, -rise / descent
             ):
                 raise unsafe(sortie, f"reaches waypoint {index} sooner than the drone can")
 

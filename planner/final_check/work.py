@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from planner.domain.mission import Mission
-from planner.domain.sortie import Sortie
+from planner.domain.sortie import Sortie, Waypoint
 from planner.domain.survey import Viewpoint
 from planner.final_check.fault import unsafe
-from planner.flight_model import flight_model
+from planner.flight_model import FlightModel, flight_model, re_aims
 from planner.routing.problem import AvailableDrone
 
 _ROUNDING = 1e-3  # metres, degrees, and shares of a battery
@@ -32,14 +33,25 @@ def check_items(mission: Mission, sortie: Sortie) -> None:
     drone = mission.drone(sortie.drone)
     model, yaw, pitch = flight_model(drone), None, None
     items = model.fixed_items
-    for waypoint in sortie.waypoints[1 if sortie.airborne else 2 : -2]:
-        items += model.corner_items if waypoint.viewpoint is None else model.photo_items
+    flown = sortie.waypoints[1 if sortie.airborne else 2 : -1]
+    for waypoint, after in pairwise(flown):
+        items += _own_items(model, waypoint, after) + (after.speed != waypoint.speed)
         if waypoint.yaw not in (None, yaw):
             items, yaw = items + model.yaw_items, waypoint.yaw
         if waypoint.pitch not in (None, pitch):
             items, pitch = items + model.pitch_items, waypoint.pitch
     if items > drone.item_capacity and sortie.viewpoints:
         raise unsafe(sortie, f"needs {items} mission items, and the vehicle holds {drone.item_capacity}")
+
+
+def _own_items(model: FlightModel, waypoint: Waypoint, after: Waypoint) -> int:
+    if waypoint.viewpoint is None:
+        return model.corner_items
+    if waypoint.passage == "straight":
+        return model.straight_items
+    turn = abs(((after.yaw or 0) - (waypoint.yaw or 0) + 180) % 360 - 180)
+    tilt = 0 if after.pitch is None else abs(after.pitch - (waypoint.pitch or 0))
+    return model.photo_items if waypoint.passage == "stop" or re_aims(turn, tilt) else model.round_items
 
 
 def check_batteries(

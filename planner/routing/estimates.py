@@ -34,7 +34,9 @@ class Estimates:
         angles: Floats,
         available_drones: Sequence[AvailableDrone],
         paces: Sequence[Pace],
+        passes: Ints,
     ) -> None:
+        """`passes` (viewpoints, 2) holds each viewpoint's neighbours in its pass, or -1."""
         self._free_space, self._stops, self._pace = free_space, stops, paces[0]
         self._yaws, self._pitches = angles.T
         ends = [
@@ -45,6 +47,8 @@ class Estimates:
         self._points = np.vstack([free_space.roadmap.positions[stops], ends])
         self._scaled = self._points * self._pace.per_metre
         self._near, self._near_detours = self._near_stops()
+        self._in_pass = (stops[self._near][..., None] == passes[stops][:, None]).any(axis=2)
+        self._in_pass &= self._near_detours == 0
         self.legs = self._legs(available_drones)
         self.salesmen = [
             self._salesman(available, pace) for available, pace in zip(available_drones, paces, strict=True)
@@ -70,12 +74,23 @@ class Estimates:
     def _near_costs(self, pace: Pace, rows: slice = slice(None)) -> Floats:
         near = self._near[rows]
         turns = np.abs((self._yaws[near] - self._yaws[rows, None] + 180) % 360 - 180)
-        return pace.estimate(self._offsets(near, rows), self._near_detours[rows], turns)
+        offsets = self._offsets(near, rows)
+        if not pace.moving:
+            return pace.estimate(offsets, self._near_detours[rows], turns)
+        turns = np.maximum(turns, np.abs(self._pitches[near] - self._pitches[rows, None]))
+        changing = pace.estimate(offsets, self._near_detours[rows], turns)
+        return np.where(self._in_pass[rows] & pace.timed, pace.in_pass(offsets, turns), changing)
+
+    def _hop(self, pace: Pace, rows: slice) -> float:
+        """The usual cost from one stop to the next."""
+        costs = self._near_costs(pace, rows)
+        return _mean(np.sort(costs, axis=1)[:, :2] if pace.moving else costs[:, :3])
 
     def _near_tallies(self) -> Ints:
-        """What needs mission items on each near leg. A corner takes one too, so it counts as a tilt."""
+        """What needs mission items on each near leg. A corner or a change of pass counts as a tilt."""
         turned, tilted = (angles[self._near] != angles[:, None] for angles in (self._yaws, self._pitches))
-        return np.stack([turned, tilted.astype(np.int64) + (self._near_detours > 0)], axis=2)
+        others = tilted.astype(np.int64) + (self._near_detours > 0) + self._pace.moving * ~self._in_pass
+        return np.stack([turned, others], axis=2)
 
     def _legs(self, available_drones: Sequence[AvailableDrone]) -> Legs:
         count = len(self._stops)
@@ -159,11 +174,14 @@ class Estimates:
         )
         transit = _mean(pace.estimate(offsets, detours))
         scale = transit / max(_mean(self._pace.estimate(offsets, detours)), 1e-9)
-        hop, usual_hop = (_mean(self._near_costs(each, sample)[:, :3]) for each in (pace, self._pace))
+        hop, usual_hop = (self._hop(each, sample) for each in (pace, self._pace))
         model = pace.model
+        aiming = (model.yaw_items + model.pitch_items) / 2
+        if pace.moving:  # once for each pass
+            aiming = (aiming + 1.5) * (1 - self._in_pass.sum() / 2 / len(self._stops))
         return Salesman(
             scale=scale,
-            service=pace.photo + hop - scale * usual_hop,
+            service=pace.service + hop - scale * usual_hop,
             fixed=pace.landing(gate)
             + (pace.hover(available.ready_at) if available.start else pace.take_off(gate)),
             delay=available.ready_at if pace.timed and not available.start else 0.0,
@@ -171,9 +189,7 @@ class Estimates:
             charge=available.charge,
             spares=available.spare_batteries,
             spare_charge=available.spare_charge,
-            stops_per_sortie=max(
-                pace.free_items / (model.photo_items + (model.yaw_items + model.pitch_items) / 2), 1
-            ),
+            stops_per_sortie=max(pace.free_items / (pace.items_per_stop + aiming), 1),
             trip=pace.landing(gate) + pace.take_off(gate) + 2 * transit,
             swap=pace.swap,
         )

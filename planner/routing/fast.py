@@ -19,7 +19,7 @@ from planner.search.cooling import TOUR_SHARE
 from planner.search.limit import Limit
 from planner.search.search import Search
 from planner.search.task import Legs, Orders, Salesman
-from planner.types import Progress
+from planner.types import Ints, Progress
 
 _BRIEF = 4000  # trials; a shorter search is followed only at its end
 _FAIR, _AMPLE = 50, 150  # trials per stop that pay for the second search, and for correcting it often
@@ -30,7 +30,7 @@ _FIRST_SHARE = 0.35  # of the budget, for settling territories and the number of
 _ATTEMPTS = 3
 
 
-def solve_fast(builder: SortieBuilder, budget: Budget, progress: Progress) -> Routes:
+def solve_fast(builder: SortieBuilder, passes: Ints, budget: Budget, progress: Progress) -> Routes:
     started = time.perf_counter()
     seeded = builder.follow(builder.problem.seed_orders)
     available_drones = [
@@ -42,7 +42,7 @@ def solve_fast(builder: SortieBuilder, budget: Budget, progress: Progress) -> Ro
     paces = [builder.paces[available.drone.name] for available in available_drones]
     views = [builder.viewpoints[index] for index in builder.open]
     angles = np.array([(view.yaw, view.pitch) for view in views], float)
-    estimates = Estimates(builder.free_space, np.array(builder.open), angles, available_drones, paces)
+    estimates = Estimates(builder.free_space, np.array(builder.open), angles, available_drones, paces, passes)
     limit = _limit(budget, len(builder.open), time.perf_counter() - started)
     best = _Solver(builder, available_drones, estimates, limit, budget, progress).improve(seeded)
     if budget.interrupted():

@@ -1,6 +1,7 @@
 """The free space of one problem: checked ways between positions, and distances along the roadmap."""
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -35,6 +36,13 @@ class FreeSpace:
         self._ways: dict[Segment, Way | None] = {}
         self._transits = Transits(self.airspace)
         self._from_gates: dict[str, Floats] = {}
+        self._change: Callable[[Way], Way] | None = None
+
+    def changing(self, change: Callable[[Way], Way]) -> "FreeSpace":
+        """The same space, handing out this change of each way, which must have been checked too."""
+        view = copy.copy(self)
+        view._change = change
+        return view
 
     def without(self, keep_out: Sequence[Segment]) -> "FreeSpace":
         return FreeSpace(self.roadmap.without(keep_out, self.airspace.safety.separation), keep_out, self)
@@ -60,7 +68,8 @@ class FreeSpace:
         missing = [pair for pair in missing if pair not in known]
         if missing:
             known |= {pair: way for pair, way in self._find(missing).items() if pair not in known}
-        return {pair: known[pair] for pair in pairs}
+        change = self._change
+        return {pair: change(way) if (way := known[pair]) and change else way for pair in pairs}
 
     def metres_from_gate(self, available: AvailableDrone) -> Floats:
         """Along the roadmap to each of its nodes, which is a little more than the taut way."""

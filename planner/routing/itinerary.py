@@ -11,9 +11,10 @@ import numpy as np
 from planner.domain.sortie import Sortie, Waypoint
 from planner.domain.survey import Viewpoint
 from planner.geometry.shapes import lengths
+from planner.routing.course import Course, corners_of, course, photo_at
 from planner.routing.cutting import CHARGE, ITEMS, Ledger, Piece, cut
 from planner.routing.free_space import FreeSpace
-from planner.routing.pace import Pace, turn_between
+from planner.routing.pace import Pace
 from planner.routing.problem import AvailableDrone
 from planner.routing.transits import Way
 from planner.types import Floats, Segment, Vec3
@@ -79,7 +80,7 @@ class Itinerary:
         self._order, self._pieces = order, None
         self._views = [self._viewpoints[index] for index in order]
         self._places = [view.position for view in self._views]
-        self._along: Floats | None = None
+        self._course: Course | None = None
         start = self.available.start
         self._links = list(pairwise([start or self._gate, *self._places]))
         self.wanted = self._links + [(place, self._gate) for place in self._places[-1:]]
@@ -134,39 +135,42 @@ class Itinerary:
 
     def _ledger(self) -> Ledger:
         available, pace, model = self.available, self._pace, self._pace.model
-        if self._along is None:
-            self._along = self._running_needs()
-        guesses = self._guessed_trips()
+        flown, guesses = self._flown(), self._guessed_trips()
         out = self._corrected(guesses, [(self._gate, place) for place in self._places])
         back = self._corrected(guesses, [(place, self._gate) for place in self._places])
         photo = np.array([pace.photo, model.photo_items + model.yaw_items + model.pitch_items])
-        out += photo[:, None]
+        out += photo[:, None] + flown.opening
+        back += flown.closing
         out[CHARGE] += pace.take_off(self._gate)
         back[CHARGE] += pace.landing(self._gate)
         hover_out, hover_home = None, 0.0
         if available.start is not None:
             hover = pace.hover(available.ready_at)
-            hover_out = photo + (hover, 0) + (self._needs(self._links[0]) if self._links else 0)
+            hover_out = (
+                photo + (hover, 0) + (flown.opening[:, 0] + self._needs(self._links[0]) if self._links else 0)
+            )
             if available.hover_items is not None:  # as if the rest of the vehicle's room were taken
                 hover_out[ITEMS] += max(0, pace.free_items - available.hover_items)
             hover_home = hover + self._needs((available.start, self._gate))[CHARGE] + pace.landing(self._gate)
         return Ledger(
-            out, self._along, back, hover_out, hover_home, pace.free_items,
+            out, flown.along, back, hover_out, hover_home, pace.free_items,
             available.charge, available.spare_batteries, available.spare_charge, pace.swap,
         )  # fmt: skip
 
-    def _needs(self, pair: Segment, turn: float = 0.0) -> tuple[float, float]:
+    def _needs(self, pair: Segment) -> tuple[float, float]:
         way = self._ways[pair]
-        return (
-            (np.inf, np.inf) if way is None else (self._pace.along(way, turn), self._pace.corner_items(way))
-        )
+        return (np.inf, np.inf) if way is None else (self._pace.along(way), self._pace.corner_items(way))
 
-    def _running_needs(self) -> Floats:
-        needs = [(0.0, 0.0)]
-        for (before, view), link in zip(pairwise(self._views), self._links[1:], strict=True):
-            charge, items = self._needs(link, turn_between(before, view))
-            needs.append((charge + self._pace.photo, items + self._pace.photo_items(before, view)))
-        return np.cumsum(needs, axis=0).T[:, : len(self._views)]
+    def _way(self, pair: Segment) -> Way:
+        way = self._ways[pair]
+        assert way is not None, "a sortie without a way costs infinitely much, so it is never cut"
+        return way
+
+    def _flown(self) -> Course:
+        if self._course is None:
+            ways = [self._way(link) for link in self._links[1:]]
+            self._course = course(self._pace, self._order, self._views, ways, self._free_space.airspace)
+        return self._course
 
     def _guessed_trips(self) -> Floats:
         """The charge and the items (2, stops) between the gate and each stop."""
@@ -194,29 +198,21 @@ class Itinerary:
         start = self.available.start if piece.airborne else None
         waypoints = [Waypoint(start, 0.0, launch) if start else Waypoint(pad, launch, launch)]
 
-        def stop_at(position: Vec3, seconds: float) -> None:
-            arrive = waypoints[-1].depart + seconds
-            waypoints.append(Waypoint(position, arrive, arrive + pace.model.corner_stay))
+        def stop_at_gate(arrive: float) -> None:
+            waypoints.append(Waypoint(gate, arrive, arrive + pace.model.corner_stay))
 
-        def last_leg_to(position: Vec3, turn: float = 0.0) -> float:
-            way = self._ways[waypoints[-1].position, position]
-            assert way is not None, "a sortie without a way costs infinitely much, so it is never cut"
-            for before, corner in pairwise(way[:-1]):
-                stop_at(corner, pace.seconds(before, corner))
-            return pace.seconds(way[-2], position, turn)
+        def arrival_at(position: Vec3) -> float:
+            way = self._way((waypoints[-1].position, position))
+            waypoints.extend(corners_of(way, waypoints[-1].depart, pace))
+            return waypoints[-1].depart + pace.seconds(way[-2], position)
 
         if not piece.airborne:
-            stop_at(gate, pace.take_off_seconds(gate))
-        before = None
-        for index, view in zip(
-            self._order[piece.first : piece.end], self._views[piece.first :], strict=False
-        ):
-            seconds = last_leg_to(view.position, turn_between(before, view))
-            arrive, before = waypoints[-1].depart + seconds, view
-            waypoints.append(
-                Waypoint(view.position, arrive, arrive + pace.model.photo_stay, index, view.yaw, view.pitch)
-            )
-        stop_at(gate, last_leg_to(gate))
+            stop_at_gate(launch + pace.take_off_seconds(gate))
+        if piece.first < piece.end:
+            view = self._views[piece.first]
+            waypoints.append(photo_at(self._order[piece.first], view, arrival_at(view.position), pace))
+            waypoints += self._flown().waypoints(piece.first, piece.end, waypoints[-1].depart)
+        stop_at_gate(arrival_at(gate))
         landed = waypoints[-1].depart + pace.landing_seconds(gate)
         return (*waypoints, Waypoint(pad, landed, landed))
 

@@ -1,37 +1,76 @@
 """What flying costs one drone, in seconds and in charge: exactly along a way, and roughly in bulk."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
+from planner.airspace.airspace import Airspace
 from planner.domain.mission import Drone, Mission
 from planner.domain.survey import Viewpoint
 from planner.flight_model import FlightModel, flight_model, leg_seconds
+from planner.geometry.shapes import lengths
+from planner.passes.profile import Path, Profile, fly_through
+from planner.passes.speed_limit import INTERVAL_MARGIN, as_flown, sharp_speeds
 from planner.routing.transits import Way
-from planner.types import Floats, Vec3
+from planner.types import Floats, Ints, Vec3
+from planner.wind import slowing
 
 _METRES = 5000 * np.cumprod(np.tile(np.linspace(0, 1, 48), (4, 1)), axis=0)[-1]  # finest near zero
 _DEGREES = np.linspace(0, 180, 37)
 _SLIGHT_DETOUR = 1.0  # metres; one of less may be the roadmap's zigzag and not a corner
 
 
-def turn_between(before: Viewpoint | None, view: Viewpoint) -> float:
-    return 0.0 if before is None else abs((view.yaw - before.yaw + 180) % 360 - 180)
+def turn_between(before: Viewpoint, view: Viewpoint) -> float:
+    return abs((view.yaw - before.yaw + 180) % 360 - 180)
 
 
 class Pace:
     def __init__(self, mission: Mission, drone: Drone) -> None:
+        drone = as_flown(mission, drone)
         self.model = model = flight_model(drone, mission.planning.wind)
         self.timed = mission.planning.cost == "time"
         self.swap = mission.planning.swap_time if self.timed else 0.0
-        self.photo = model.photo_stay if self.timed else 0.0
+        self.moving = mission.inspection.capture == "moving"
+        self._mission, self._still, self._slowing = (
+            mission,
+            flight_model(drone),
+            slowing(mission.planning.wind),
+        )
+        brief = (model.brief_stay + model.easing) * self._slowing
+        self.photo_stay = brief if self.moving else model.photo_stay
+        self.photo = self.photo_stay if self.timed else 0.0
         self.free_items = drone.item_capacity - model.fixed_items
-        self._pad = drone.pad
+        self._pad, self._interval, self.cruise = drone.pad, mission.inspection.camera.interval, drone.speed
+        # For the search, at each viewpoint. In a pass, what stops cost is in the legs that leave it.
+        self.service = 0.0 if self.moving else self.photo
+        self.items_per_stop = model.straight_items if self.moving else model.photo_items
+        self._sharp = sharp = float(sharp_speeds(mission, [Viewpoint(drone.pad, 0, 0)])[0])
+        self._in_pass = replace(model, speed=max(min(drone.speed, sharp), 0.3) / self._slowing)
 
-    def seconds(self, a: Vec3, b: Vec3, turn: float = 0.0) -> float:
-        return leg_seconds(self.model, math.hypot(b[0] - a[0], b[1] - a[1]), b[2] - a[2], turn)
+    def seconds(self, a: Vec3, b: Vec3, turn: float | None = None) -> float:
+        """From rest to rest. The `turn` is given on the way from one photo to the next."""
+        seconds = leg_seconds(self.model, math.hypot(b[0] - a[0], b[1] - a[1]), b[2] - a[2], turn or 0.0)
+        return seconds if turn is None else max(seconds, self._interval - self.photo_stay)
+
+    def through(
+        self, points: Floats, photos: Ints, views: Sequence[Viewpoint], airspace: Airspace
+    ) -> Profile:
+        """How it flies along `points` (n, 3) without stopping. Those numbered `photos` are the `views`."""
+        path = Path(
+            points,
+            photos,
+            np.array([(view.yaw, view.pitch) for view in views]),
+            sharp_speeds(self._mission, views),
+        )
+        calm = fly_through(path, self._still, self._interval, airspace)
+        slower = self._slowing
+        return replace(
+            calm, travel=calm.travel * slower, stays=calm.stays * slower, gains=calm.gains * slower
+        )
 
     def take_off_seconds(self, gate: Vec3) -> float:
         return self.model.takeoff_extra + self.seconds(self._pad, gate)
@@ -54,7 +93,7 @@ class Pace:
     def hover(self, seconds: float) -> float:
         return seconds if self.timed else seconds * self.model.speed
 
-    def along(self, way: Way, turn: float = 0.0) -> float:
+    def along(self, way: Way, turn: float | None = None) -> float:
         """The charge from leaving a way's start to reaching its end. The turn is made on the last leg."""
         if not self.timed:
             return sum(math.dist(a, b) for a, b in pairwise(way))
@@ -90,12 +129,31 @@ class Pace:
             return np.asarray(np.sqrt(level + rise * rise) + detours)
         travel, turning = _tables(self.model)
         seconds = _interpolate(travel, np.sqrt(level), np.abs(rise))
+        if self.moving:
+            slowly = _interpolate(_tables(self._in_pass)[0], np.sqrt(level), np.abs(rise))
+            seconds = np.minimum(slowly, seconds + self.photo_stay + self.ramp)
         if turns is not None:
             seconds = np.maximum(seconds, np.interp(turns, _DEGREES, turning))
         corner = self.ramp + self.model.corner_stay
+        seconds = seconds + self.moving * self.model.changing_pass
         return np.asarray(
             seconds + detours / self.model.speed + corner * np.minimum(detours / _SLIGHT_DETOUR, 1)
         )
+
+    def in_pass(self, offsets: Floats, turns: Floats) -> Floats:
+        """The seconds (...) from one photo of a pass to the next (..., 3): both ways' mean."""
+        model, level, rise = self._in_pass, lengths(offsets[..., :2]), np.abs(offsets[..., 2])
+        ready = INTERVAL_MARGIN * self._interval
+        legs = _interpolate(_tables(model)[0], level, rise) + model.easing  # from rest to rest
+        rows = np.maximum(level / model.speed, (turns > 0) * (legs + model.changing_pass) / 2)
+        climbs = []
+        for rate in (model.climb_rate, model.descent_rate):
+            steady = rise / rate
+            too_fast = (
+                (rate * self._slowing > self._sharp) | (steady < ready) | (rise < model.shortest_in_column)
+            )
+            climbs.append(np.where(too_fast, legs / (1 + model.rounds_steep), steady))
+        return np.maximum(np.where(level < rise, np.mean(climbs, axis=0), rows), ready)
 
 
 @cache

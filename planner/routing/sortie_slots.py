@@ -135,7 +135,7 @@ class SortieSlots:
             charge, items = self._needs[row]
             fixed = charge - like.scale * forecast.legs[row] - like.service * len(order)
             tallied = model.yaw_items * forecast.turns[row] + model.pitch_items * forecast.tilts[row]
-            unforeseen = items - model.photo_items * len(order) - tallied if order else 0
+            unforeseen = items - pace.items_per_stop * len(order) - tallied if order else 0
             salesman = Salesman(
                 scale=like.scale,
                 service=like.service,
@@ -144,7 +144,7 @@ class SortieSlots:
                 airborne=slot.airborne,
                 charge=charges[row],
                 room=pace.free_items - unforeseen - _SPARE_ITEMS,
-                per_stop=model.photo_items,
+                per_stop=pace.items_per_stop,
                 per_turn=model.yaw_items,
                 per_tilt=model.pitch_items,
             )

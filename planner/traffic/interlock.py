@@ -8,6 +8,7 @@ refuge never hinders another drone, so the greedy test is exact, and some move i
 
 import copy
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from planner.domain.mission import Safety
 from planner.domain.sortie import Sortie
@@ -15,13 +16,21 @@ from planner.traffic.segments import gaps
 from planner.traffic.track import WANDER, Shadow, Track, horizon
 
 
+@dataclass
+class Memory:
+    """What interlocks with the same settings can share, where the same sorties are entered often."""
+
+    tracks: dict[int, tuple[Sortie, Track]] = field(default_factory=dict)  # by the sortie's id
+    shadows: dict[tuple[Track, Track], Shadow | None] = field(default_factory=dict)
+
+
 class Interlock:
-    def __init__(self, safety: Safety, tight: bool = False) -> None:
+    def __init__(self, safety: Safety, tight: bool = False, memory: Memory | None = None) -> None:
         """Claims keep `WANDER` beyond the separation. If `tight`, a drone that starts in the air may do
         without it to pass where another still hovers. Moving drones, and later sorties, never do.
         """
         self._separation, self._tight = safety.separation - 1e-3, tight
-        self._horizon = horizon(safety)
+        self._horizon, self._memory = horizon(safety), memory
         self._sorties: dict[str, Sortie] = {}
         self._tracks: dict[str, Track] = {}
         self._shadows: dict[str, dict[str, Shadow]] = {}  # that fall on a drone's legs, by whose they are
@@ -37,17 +46,17 @@ class Interlock:
         if self._sorties.get(drone) is sortie:
             return
         self.leave(drone)
-        track = Track.of(sortie, self._horizon)
+        memory = self._memory or Memory()
+        if id(sortie) not in memory.tracks:
+            memory.tracks[id(sortie)] = sortie, Track.of(sortie, self._horizon)
+        track, known = memory.tracks[id(sortie)][1], memory.shadows
         self._shadows[drone] = {}
         for other, other_track in self._tracks.items():
-            ours, theirs = track.near(other_track, self._separation + WANDER)
-            if self._tight and sortie.airborne and self._sorties[other].airborne:
-                moving = (ours > 0) & (theirs > 0)
-                kept = moving | (gaps(track.legs[ours], other_track.legs[theirs]) < self._separation)
-                ours, theirs = ours[kept], theirs[kept]
-            if len(ours):
-                self._shadows[other][drone] = track.shadow(ours, theirs)
-                self._shadows[drone][other] = other_track.shadow(theirs, ours)
+            if (track, other_track) not in known:
+                tight = self._tight and sortie.airborne and self._sorties[other].airborne
+                known[track, other_track], known[other_track, track] = self._cast(track, other_track, tight)
+            if (ours := known[track, other_track]) and (theirs := known[other_track, track]):
+                self._shadows[other][drone], self._shadows[drone][other] = ours, theirs
         self._sorties[drone], self._tracks[drone] = sortie, track
         if sortie.airborne:
             self._steps[drone] = 0
@@ -99,6 +108,14 @@ class Interlock:
         twin._sorties, twin._tracks, twin._steps = dict(self._sorties), dict(self._tracks), dict(self._steps)
         twin._shadows = {drone: dict(others) for drone, others in self._shadows.items()}
         return twin
+
+    def _cast(self, track: Track, other: Track, tight: bool) -> tuple[Shadow | None, Shadow | None]:
+        ours, theirs = track.near(other, self._separation + WANDER)
+        if tight:
+            moving = (ours > 0) & (theirs > 0)
+            kept = moving | (gaps(track.legs[ours], other.legs[theirs]) < self._separation)
+            ours, theirs = ours[kept], theirs[kept]
+        return (track.shadow(ours, theirs), other.shadow(theirs, ours)) if len(ours) else (None, None)
 
     def _shadows_on(self, drone: str, steps: Mapping[str, int]) -> tuple[int, int]:
         """The drone's legs that lie near the others' claims, and near their remaining routes."""

@@ -7,24 +7,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from planner.domain.mission import Safety
-from planner.domain.sortie import Sortie, Waypoint
-from planner.traffic.interlock import Interlock
+from planner.domain.sortie import Sortie
+from planner.traffic.interlock import Interlock, Memory
 
 SortieKey = tuple[str, int]  # drone and number
 
-_LATER_LAUNCHES = 8  # tried for a sortie before it gets the sky to itself
-LONGEST_WAIT = 40.0  # seconds at one waypoint, for a sortie that has any limit to its patience
+_LATER_LAUNCHES = 24  # tried for a sortie before it gets the sky to itself
+LONGEST_WAIT = 40.0  # seconds at one waypoint; the supervisor takes much more for a drone that is stuck
+_HALTING = 2.5  # seconds that a drone loses by stopping within a pass, beyond its wait
 _LEAST_DELAY = 15.0
-_ASK_AGAIN = 3.0  # seconds
+_ASK_AGAIN = {True: 3.0, False: 0.9}  # seconds, on the pad and in the air
+_REFUSAL = 8  # times the work of a move
 
 
 class GridlockError(Exception):
     """Drones hover on each other's routes, and no order of moves frees them."""
-
-
-def endless_patience(sorties: Sequence[Sortie]) -> dict[SortieKey, float]:
-    """For sorties from the ground whose waits are limited only by `LONGEST_WAIT`."""
-    return {(sortie.drone, sortie.number): math.inf for sortie in sorties if not sortie.airborne}
 
 
 def schedule(
@@ -35,19 +32,53 @@ def schedule(
 ) -> tuple[Sortie, ...]:
     """The same sorties, delayed where they must give way. Time between a drone's sorties is kept.
 
-    `patience` limits the seconds that a sortie from the ground may wait in the air.
+    A sortie from the ground waits in the air for no more than `LONGEST_WAIT` at a time, and in all for no
+    more than the seconds of its `patience`.
     """
+    return tuple(timing.sortie() for timing in time_sorties(sorties, safety, tight, patience)[0])
+
+
+@dataclass(frozen=True)
+class Timing:
+    untimed: Sortie
+    stays: list[tuple[float, float, float]]  # arrival, departure and wait at each waypoint
+
+    @property
+    def landing(self) -> float:
+        return self.stays[-1][0]
+
+    @property
+    def waited(self) -> float:
+        return sum(wait for _, _, wait in self.stays)
+
+    def sortie(self) -> Sortie:
+        stays = zip(self.untimed.waypoints, self.stays, strict=True)
+        waypoints = (
+            replace(w, arrive=arrive, depart=depart, wait=wait) for w, (arrive, depart, wait) in stays
+        )
+        return replace(self.untimed, waypoints=tuple(waypoints))
+
+
+def time_sorties(
+    sorties: Sequence[Sortie],
+    safety: Safety,
+    tight: bool = False,
+    patience: Mapping[SortieKey, float] | None = None,
+    memory: Memory | None = None,
+) -> tuple[list[Timing], int]:
+    """The times of `schedule`, for comparing many, and a count of the work that they took."""
     queues = defaultdict(list)
     for sortie in sorties:
         queues[sortie.drone].append(sortie)
-    moment = _Moment({drone: _Flight(queue) for drone, queue in queues.items()}, Interlock(safety, tight))
+    interlock = Interlock(safety, tight, memory or Memory())
+    moment = _Moment({drone: _Flight(queue) for drone, queue in queues.items()}, interlock)
     for drone, queue in queues.items():
         moment.interlock.enter(queue[0])
         moment.expect(drone, queue[0].launch)
     if not moment.interlock.is_safe():
         raise GridlockError
-    flights = _Timetable(moment, patience or {}).run()
-    return tuple(sortie for flight in flights.values() for sortie in flight.done)
+    timetable = _Timetable(moment, patience or {})
+    return [timing for flight in timetable.run().values() for timing in flight.done], timetable.work
 
 
 @dataclass
@@ -55,12 +86,12 @@ class _Flight:
     """One drone on its way through its sorties."""
 
     queue: list[Sortie]
-    done: list[Sortie] = field(default_factory=list)
-    flown: list[Waypoint] = field(default_factory=list)  # of the first in the queue, as departed from
+    done: list[Timing] = field(default_factory=list)
+    flown: list[tuple[float, float, float]] = field(default_factory=list)  # its stays on this sortie
     arrived: float = 0.0
     due: float = 0.0  # when it would leave with nobody in the way
     waited: float = 0.0  # in the air, on this sortie
-    asked: float = -math.inf  # to launch
+    asked: float = -math.inf  # to go on, and was refused
 
     @property
     def key(self) -> SortieKey:
@@ -95,6 +126,7 @@ class _Timetable:
         self._now, self._patience = moment, patience
         self._before_launch: dict[SortieKey, _Moment] = {}
         self._tries: Counter[SortieKey] = Counter()
+        self.work = 0
 
     def run(self) -> dict[str, _Flight]:
         while self._now.due:
@@ -113,19 +145,23 @@ class _Timetable:
         sortie, index = flight.queue[0], len(flight.flown)
         here, on_pad = sortie.waypoints[index], index == 0 and not sortie.airborne
         if index == len(sortie.waypoints) - 1:
-            self._land(drone, replace(here, arrive=flight.arrived, depart=time))
+            self._land(drone, time)
             return True
-        if not (self._launch(drone, time) if on_pad else moment.interlock.advance(drone, index + 1)):
+        if moment.due and moment.due[0][0] < flight.asked + _ASK_AGAIN[on_pad]:
+            return False  # a refusal is the dearest thing to judge, and the next chance comes soon
+        flight.asked, self.work = time, self.work + 1
+        if not (self._launch(drone) if on_pad else moment.interlock.advance(drone, index + 1)):
+            self.work += _REFUSAL
             return False
+        flight.asked = -math.inf
         moment.waiting.remove(drone)
         wait = 0.0 if index == 0 else math.ceil(time - flight.due - 1e-6)  # ArduPilot holds whole seconds
-        depart = time if index == 0 else flight.due + wait
-        flight.flown.append(
-            replace(here, arrive=depart if on_pad else flight.arrived, depart=depart, wait=wait)
-        )
+        halting = _HALTING * (wait > 0 and here.passage != "stop")
+        depart = time if index == 0 else flight.due + wait + halting
+        flight.flown.append((depart if on_pad else flight.arrived, depart, wait))
         flight.waited += wait
-        patience = self._patience.get(flight.key)
-        if wait and patience is not None and (wait > LONGEST_WAIT or flight.waited > patience):
+        patience = self._patience.get(flight.key, math.inf)
+        if wait and not sortie.airborne and (wait > LONGEST_WAIT or flight.waited > patience):
             self._launch_later(flight)
             return True
         following = sortie.waypoints[index + 1]
@@ -133,24 +169,20 @@ class _Timetable:
         moment.expect(drone, depart + following.depart - here.depart)
         return True
 
-    def _launch(self, drone: str, time: float) -> bool:
+    def _launch(self, drone: str) -> bool:
         moment = self._now
-        flight = moment.flights[drone]
-        if moment.due and moment.due[0][0] < flight.asked + _ASK_AGAIN:
-            return False  # a launch is the dearest thing to judge, and the next chance comes soon
-        flight.asked, key = time, flight.key
         if self._must_stay_down(drone) or not moment.interlock.copy().advance(drone, 1):
             return False
-        if key in self._patience:
-            self._before_launch[key] = moment.copy()
+        self._before_launch[moment.flights[drone].key] = moment.copy()
         return moment.interlock.advance(drone, 1)
 
     def _launch_later(self, flight: _Flight) -> None:
         drone, _ = key = flight.key
         self._tries[key] += 1
         self._now = moment = self._before_launch.pop(key)
-        launch = flight.flown[0].depart
+        launch = flight.flown[0][1]
         moment.waiting.remove(drone)
+        moment.flights[drone].asked = -math.inf
         moment.expect(
             drone, launch if self._flies_alone(drone) else launch + max(flight.waited, _LEAST_DELAY)
         )
@@ -172,14 +204,14 @@ class _Timetable:
             moment.interlock.crossed_by(drone) & (in_the_way | aloft if drone in alone else in_the_way)
         )
 
-    def _land(self, drone: str, pad: Waypoint) -> None:
+    def _land(self, drone: str, time: float) -> None:
         moment = self._now
         flight = moment.flights[drone]
         sortie = flight.queue.pop(0)
-        flight.done.append(replace(sortie, waypoints=(*flight.flown, pad)))
+        flight.done.append(Timing(sortie, [*flight.flown, (flight.arrived, time, 0.0)]))
         flight.flown, flight.waited = [], 0.0
         moment.waiting.remove(drone)
         moment.interlock.leave(drone)
         if flight.queue:
             moment.interlock.enter(flight.queue[0])
-            moment.expect(drone, pad.depart + flight.queue[0].launch - sortie.waypoints[-1].depart)
+            moment.expect(drone, time + flight.queue[0].launch - sortie.waypoints[-1].depart)

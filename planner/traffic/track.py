@@ -8,7 +8,8 @@ import numpy as np
 
 from planner.domain.mission import Safety
 from planner.domain.sortie import Sortie
-from planner.traffic.segments import legs_to, near_pairs
+from planner.passes.corridor import swings
+from planner.traffic.segments import gaps, legs_to, near_pairs
 from planner.types import Floats, Ints
 
 WANDER = 1.0  # metres added to `separation` between two moving drones
@@ -35,6 +36,7 @@ class Track:
 
     legs: Floats  # (n, 2, 3)
     reach: list[int]
+    swings: Floats  # (n,): metres by which the drone may leave each leg at a rounded corner
     shared: Ints  # the legs outside the drone's own pad column, which no other route enters
 
     @classmethod
@@ -44,7 +46,9 @@ class Track:
         last = len(departures) - 1
         reach = np.minimum(np.searchsorted(departures, departures + seconds_ahead), last)
         reach[0] = 0
-        return cls(legs_to(sortie.path), reach.tolist(), np.arange(0 if sortie.airborne else 2, last))
+        return cls(
+            legs_to(sortie.path), reach.tolist(), swings(sortie), np.arange(0 if sortie.airborne else 2, last)
+        )
 
     def claim(self, step: int) -> int:
         """The legs claimed at this step, one bit each."""
@@ -52,8 +56,13 @@ class Track:
 
     def near(self, other: "Track", radius: float) -> tuple[Ints, Ints]:
         """The pairs of legs, ours and the other's, that two drones may not use at once."""
-        i, j = near_pairs(self.legs[self.shared], other.legs[other.shared], radius)
-        return self.shared[i], other.shared[j]
+        widest = float(self.swings.max() + other.swings.max())
+        i, j = near_pairs(self.legs[self.shared], other.legs[other.shared], radius + widest)
+        i, j = self.shared[i], other.shared[j]
+        if widest:
+            near = gaps(self.legs[i], other.legs[j]) < radius + self.swings[i] + other.swings[j]
+            i, j = i[near], j[near]
+        return i, j
 
     def shadow(self, ours: Ints, theirs: Ints) -> Shadow:
         by_leg = [0] * len(self.legs)

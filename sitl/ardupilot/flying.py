@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sitl.spec import Vec3
 from sitl.vehicle.autopilot import Autopilot, Behaviour, Command
-from sitl.vehicle.motion import Limits, Track
+from sitl.vehicle.motion import STEP, Limits, Track
 from sitl.vehicle.port import mav
 from sitl.vehicle.vectors import at_height, bearing, level_distance
 
@@ -34,8 +34,10 @@ class FlyingCopter(Autopilot):
         yield from self.fly_to(at_height(here, max(z, here[2], self.airframe.ground + 1)))
         self.phase = mav.MAV_LANDED_STATE_IN_AIR
 
-    def fly_to(self, target: Vec3, *, through: bool = False, returning: bool = False) -> Behaviour:
-        """With `through`, it ends within the waypoint radius, for the next leg to round the corner."""
+    def fly_to(
+        self, target: Vec3, *, onward: Vec3 | None = None, through: bool = False, returning: bool = False
+    ) -> Behaviour:
+        """With `onward`, it ends halfway round the corner; with `through`, within the waypoint radius."""
         airframe, parameters = self.airframe, self.parameters
         while not airframe.airborne:
             yield
@@ -44,22 +46,24 @@ class FlyingCopter(Autopilot):
             moving = level_distance(self.destination, target) > 0.5
             heading = bearing(self.destination, target) if moving else airframe.yaw
             airframe.turn_to(heading, parameters["ATC_SLEW_YAW"])
-        limits = self._leg_limits(returning)
+        limits, radius = self._leg_limits(returning), parameters["WPNAV_RADIUS"]
         track = airframe.motion if isinstance(airframe.motion, Track) else Track(airframe.state, limits)
-        track.extend(target, limits)
+        if track.target != target:  # else it has set out already, from the corner before
+            track.extend(target, limits)
         airframe.steer(track)
         while not track.finished:
             yield
             if self._leg_limits(returning) != limits:  # a new speed applies to the leg being flown
                 limits = self._leg_limits(returning)
-                track = Track(airframe.state, limits)
-                track.extend(target, limits)
-                airframe.steer(track)
-            if (
-                through
-                and track.slowing
-                and math.dist(airframe.position, target) <= parameters["WPNAV_RADIUS"]
-            ):
+                if not track.change_limits(limits):
+                    track = Track(airframe.state, limits)
+                    track.extend(target, limits)
+                    airframe.steer(track)
+            if onward and (seconds := track.turn_seconds(onward, limits, radius)) is not None:
+                track.extend(onward, limits)
+                yield from self.wait(seconds - STEP / 2)
+                return
+            if through and track.slowing and math.dist(airframe.position, target) <= radius:
                 return
 
     def _leg_limits(self, returning: bool) -> Limits:

@@ -6,11 +6,13 @@ from sitl.spec import Vec3
 from sitl.vehicle.autopilot import Behaviour, MissionStore
 from sitl.vehicle.items import Item
 from sitl.vehicle.port import Message, mav
-from sitl.vehicle.vectors import at_height
+from sitl.vehicle.vectors import at_height, dot, level_distance, minus
 
-FLOWN_THROUGH = (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LOITER_UNLIM, mav.MAV_CMD_NAV_LOITER_TIME)
+SPLINE = mav.MAV_CMD_NAV_SPLINE_WAYPOINT
+FLOWN_THROUGH = (mav.MAV_CMD_NAV_WAYPOINT, SPLINE, mav.MAV_CMD_NAV_LOITER_UNLIM, mav.MAV_CMD_NAV_LOITER_TIME)
 ANNOUNCED = (
     mav.MAV_CMD_CONDITION_DELAY,
+    mav.MAV_CMD_CONDITION_DISTANCE,
     mav.MAV_CMD_CONDITION_YAW,
     mav.MAV_CMD_DO_CHANGE_SPEED,
     mav.MAV_CMD_DO_MOUNT_CONTROL,
@@ -26,6 +28,7 @@ class CopterMission(MissionStore):
         self.current = 0  # the navigation item; 0 before the start
         self._side_index: int | None = None  # the unfinished item that runs alongside it
         self._flying: Item | None = None  # as it was when the leg began
+        self._bound_for = copter.airframe.position
         self._navigation: Behaviour = iter(())
         self._side: Behaviour = iter(())
         self._reached: int | None = None
@@ -158,13 +161,38 @@ class CopterMission(MissionStore):
                 yield from self._visit(index, item)
 
     def _visit(self, index: int, item: Item) -> Behaviour:
-        following = self._next_navigation(index + 1)
-        through = not item.param1 and following is not None and self.items[following].command in FLOWN_THROUGH
-        self._flying = item
-        yield from self._copter.fly_to(self._place(item), through=through)
-        yield from self._copter.wait(item.param1)
+        copter, place = self._copter, self._place(item)
+        self._flying, self._bound_for = item, place
+        last, following = self._end_of_line(index), self._without_stop(index)
+        if last == index:
+            onward = following and self._place(self.items[self._end_of_line(following)])
+            yield from copter.fly_to(place, onward=onward or None)
+        else:
+            end = self._place(self.items[last])
+            for _ in copter.fly_to(end):
+                if dot(minus(place, copter.airframe.position), minus(end, place)) <= 0:
+                    break
+                yield
+        yield from copter.wait(item.param1)
         while item.command == mav.MAV_CMD_NAV_LOITER_UNLIM:
             yield
+
+    def _without_stop(self, index: int) -> int | None:
+        """The navigation item after this one, if the vehicle does not stop between them."""
+        following = self._next_navigation(index + 1)
+        flies_on = (
+            following and not self.items[index].param1 and self.items[following].command in FLOWN_THROUGH
+        )
+        return following if flies_on else None
+
+    def _end_of_line(self, index: int) -> int:
+        """Splines keep their speed from one to the next. Only straight ones are simulated, as one leg."""
+        while (following := self._without_stop(index)) and SPLINE in (
+            self.items[index].command,
+            self.items[following].command,
+        ):
+            index = following
+        return index
 
     def _place(self, item: Item) -> Vec3:
         """Zeros mean "as it is"."""
@@ -179,6 +207,9 @@ class CopterMission(MissionStore):
             item, self._side_index = self.items[index], index
             if item.command == mav.MAV_CMD_CONDITION_DELAY:
                 yield from copter.wait(item.param1)
+            elif item.command == mav.MAV_CMD_CONDITION_DISTANCE:
+                while level_distance(copter.airframe.position, self._bound_for) >= item.param1:
+                    yield
             elif item.command in copter.actions:
                 copter.actions[item.command](item)
             while item.command == mav.MAV_CMD_CONDITION_YAW and copter.airframe.turn_left:

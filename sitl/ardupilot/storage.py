@@ -8,6 +8,7 @@ from sitl.vehicle.port import mav
 
 PLACED = (
     mav.MAV_CMD_NAV_WAYPOINT,
+    mav.MAV_CMD_NAV_SPLINE_WAYPOINT,
     mav.MAV_CMD_NAV_LOITER_UNLIM,
     mav.MAV_CMD_NAV_LOITER_TIME,
     mav.MAV_CMD_NAV_LAND,
@@ -32,6 +33,7 @@ KEPT: dict[int, tuple[Keep, ...]] = {
     mav.MAV_CMD_NAV_RETURN_TO_LAUNCH: (_lost,) * 7,
     mav.MAV_CMD_NAV_DELAY: (float, int, int, int, _lost, _lost, _lost),
     mav.MAV_CMD_CONDITION_DELAY: (float, *(_lost,) * 6),
+    mav.MAV_CMD_CONDITION_DISTANCE: (float, *(_lost,) * 6),
     mav.MAV_CMD_CONDITION_YAW: (float, float, int, int, _lost, _lost, _lost),
     mav.MAV_CMD_DO_CHANGE_SPEED: (int, float, float, *(_lost,) * 4),
     mav.MAV_CMD_DO_DIGICAM_CONTROL: (int, int, int, int, int, int, _lost),

@@ -14,6 +14,7 @@ PLACED = (
     mav.MAV_CMD_NAV_LAND,
     mav.MAV_CMD_NAV_TAKEOFF,
 )
+GATE = 4501  # MAV_CMD_CONDITION_GATE
 UNPLACED = (
     mav.MAV_CMD_NAV_RETURN_TO_LAUNCH,
     mav.MAV_CMD_NAV_DELAY,
@@ -38,7 +39,7 @@ def stored(item: Item) -> Item:
         return item
     if item.frame not in (*ABSOLUTE_FRAMES, *RELATIVE_FRAMES):
         raise RefusedError(mav.MAV_MISSION_UNSUPPORTED_FRAME)
-    if item.command not in PLACED:
+    if item.command not in (*PLACED, GATE):
         raise RefusedError(mav.MAV_MISSION_UNSUPPORTED)
     frame = RELATIVE_FRAMES[1] if item.frame in RELATIVE_FRAMES else ABSOLUTE_FRAMES[1]
     return item._replace(frame=frame, param4=item.param4 % 360)

@@ -21,9 +21,15 @@ from sitl.vehicle.vectors import (
 SPOOL_UP = 3.0  # seconds from the order to take off until leaving the ground
 
 
+def _in_column(origin: Vec3, corner: Vec3, onward: Vec3) -> bool:
+    """On the way straight up or down it does not slow for a waypoint, however near the next one is."""
+    return level_distance(corner, onward) < 0.1 and (corner[2] - origin[2]) * (onward[2] - corner[2]) > 0
+
+
 class FlyingMulticopter(Autopilot):
     actions: dict[int, Command]  # that a mission item can start
     _speed: float | None  # forgotten at each change of mode
+    _origin: Vec3 = (0.0, 0.0, 0.0)  # of the leg being flown
 
     def limits(self, rising: bool = False) -> Limits:
         parameters = self.parameters
@@ -46,22 +52,30 @@ class FlyingMulticopter(Autopilot):
             yield
         self.phase = mav.MAV_LANDED_STATE_IN_AIR
 
-    def fly_to(
-        self, target: Vec3, yaw: float = math.nan, radius: float | None = None, onward: Vec3 | None = None
-    ) -> Generator[None, None, float]:
-        """Until near enough, and turned nearly enough. Returns the time at which it was first near."""
+    def head_for(self, target: Vec3, yaw: float, radius: float | None, onward: Vec3 | None = None) -> Pursuit:
         airframe, parameters = self.airframe, self.parameters
         radius = radius or parameters["NAV_ACC_RAD"]
         previous = airframe.motion.target if isinstance(airframe.motion, Pursuit) else None
-        origin = previous or airframe.position
+        origin = self._origin if previous == target else previous or airframe.position
+        self._origin = origin
         rising = target[2] > airframe.position[2]
         corner_speed = self._corner_speed(origin, target, onward, radius) if onward else 0.0
         pursuit = Pursuit(target, self.limits(rising), Course(origin, radius), corner_speed)
+        pursuit.keeps_climbing = onward is not None and _in_column(origin, target, onward)
         airframe.steer(pursuit)
         if math.isfinite(yaw):
             airframe.turn_to(yaw, parameters["MPC_YAWRAUTO_MAX"])
         elif parameters["MPC_YAW_MODE"] == 0 and level_distance(airframe.position, target) > radius:
             airframe.turn_to(bearing(airframe.position, target), parameters["MPC_YAWRAUTO_MAX"])
+        return pursuit
+
+    def fly_to(
+        self, target: Vec3, yaw: float = math.nan, radius: float | None = None, onward: Vec3 | None = None
+    ) -> Generator[None, None, float]:
+        """Until near enough, and turned nearly enough. Returns the time at which it was first near."""
+        airframe, parameters = self.airframe, self.parameters
+        radius, rising = radius or parameters["NAV_ACC_RAD"], target[2] > airframe.position[2]
+        pursuit = self.head_for(target, yaw, radius, onward)
         while (
             level_distance(airframe.position, target) > radius
             or abs(airframe.position[2] - target[2]) > parameters["NAV_MC_ALT_RAD"]
@@ -69,8 +83,8 @@ class FlyingMulticopter(Autopilot):
             yield
             pursuit.limits = self.limits(rising)
         arrived = self.port.now
-        pursuit.final_speed = 0.0
         while math.isfinite(yaw) and abs(airframe.turn_left) >= parameters["MIS_YAW_ERR"]:
+            pursuit.final_speed, pursuit.keeps_climbing = 0.0, False
             yield
         return arrived
 

@@ -2,14 +2,15 @@
 
 import math
 
-from sitl.px4.feasibility import PLACED, objection, stored
+from sitl.px4.feasibility import GATE, PLACED, objection, stored
 from sitl.px4.flying import FlyingMulticopter
 from sitl.px4.modes import Mode
 from sitl.spec import Vec3
 from sitl.vehicle.autopilot import Behaviour, MissionStore
 from sitl.vehicle.items import Item
+from sitl.vehicle.motion import STEP
 from sitl.vehicle.port import Message, mav
-from sitl.vehicle.vectors import level_distance
+from sitl.vehicle.vectors import at_height, dot, level_distance, minus
 
 REPLAYED = (
     mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE,
@@ -123,6 +124,8 @@ class Px4Mission(MissionStore):
         vehicle = self._vehicle
         if item.command in PLACED:
             yield from self._visit(item)
+        elif item.command == GATE:
+            yield from self._cross(vehicle.locate(item))
         elif item.command == mav.MAV_CMD_NAV_DELAY:
             yield from vehicle.wait(item.param1)
         elif item.command == mav.MAV_CMD_NAV_RETURN_TO_LAUNCH:
@@ -149,10 +152,24 @@ class Px4Mission(MissionStore):
         radius = item.param2 if item.command == mav.MAV_CMD_NAV_WAYPOINT and item.param2 > 0 else None
         onward = None if hold else self._next_place(self.current + 1)
         arrived = yield from vehicle.fly_to(place, item.param4, radius, onward)
-        leave = arrived + hold + ITEM_LATENCY  # the hold runs during the turn
+        leave = arrived + (hold + ITEM_LATENCY if hold else STEP)  # the hold runs during the turn
         yield from vehicle.wait(leave - vehicle.port.now)
         if item.command == mav.MAV_CMD_NAV_LOITER_UNLIM:
             yield from vehicle.wait(math.inf)
+
+    def _cross(self, gate: Vec3) -> Behaviour:
+        """Towards the next waypoint, whatever its hold, until the gate is behind. Heights do not count."""
+        vehicle, ahead = (
+            self._vehicle,
+            [item for item in self.items[self.current :] if item.command in PLACED],
+        )
+        if ahead:
+            target, *onward = map(vehicle.locate, ahead[:2])
+            pursuit = vehicle.head_for(target, ahead[0].param4, ahead[0].param2, *onward)
+            while dot(minus(vehicle.airframe.position, gate), at_height(minus(target, gate), 0)) < 0:
+                yield
+                pursuit.limits = vehicle.limits(target[2] > vehicle.airframe.position[2])
+        yield
 
     def _next_place(self, start: int) -> Vec3 | None:
         item = next((item for item in self.items[start:] if item.command in PLACED), None)

@@ -1,5 +1,6 @@
 """Two ways to move under limits of speed, acceleration and jerk: timed legs, and steering at a point."""
 
+import copy
 import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -68,6 +69,18 @@ class _Leg:
     def slowing(self) -> bool:
         return self.elapsed / self.seconds >= 1 - self._ramp / self._ideal
 
+    @property
+    def speeding_up(self) -> float:
+        """Seconds."""
+        return self.seconds * self._ramp / self._ideal
+
+    def take_over(self, other: "_Leg") -> None:
+        """Go on from where a leg over the same ground has got to."""
+        low, high, left = 0.0, self.seconds, other.share_left()
+        for _ in range(24):
+            self.elapsed = (low + high) / 2
+            low, high = (self.elapsed, high) if self.share_left() > left else (low, self.elapsed)
+
     def share_left(self) -> float:
         time = self.elapsed / self.seconds * self._ideal
         if time > self._ideal / 2:
@@ -106,6 +119,26 @@ class Track:
         self._leg = _Leg(minus(target, self.target), limits)
         self._moves.append(self._leg)
         self.target = target
+
+    def change_limits(self, limits: Limits) -> bool:
+        """Of the newest leg, unless it has got up to speed."""
+        old = self._leg
+        if old not in self._moves or old.elapsed > old.speeding_up:
+            return False
+        self._leg = self._moves[self._moves.index(old)] = _Leg(old.displacement, limits)
+        self._leg.take_over(old)
+        return True
+
+    def turn_seconds(self, onward: Vec3, limits: Limits, radius: float) -> float | None:
+        """Once the leg to `onward` may begin, the seconds until halfway round, which is within `radius`."""
+        if not self.slowing:
+            return None
+        ending, following = copy.copy(self._leg), _Leg(minus(onward, self.target), limits)
+        following.elapsed = half = max(ending.seconds - ending.elapsed, 0.0) / 2
+        ending.elapsed += half
+        short = scaled(ending.displacement, ending.share_left())
+        cut = math.dist(short, scaled(following.displacement, 1 - following.share_left()))
+        return half if 2 * half <= following.speeding_up and cut < radius else None
 
     @property
     def finished(self) -> bool:
@@ -148,6 +181,7 @@ class Pursuit:
         self.limits = limits
         self._course = course
         self.final_speed = final_speed
+        self.keeps_climbing = False  # or sinking, through the target
 
     def advance(self, state: State) -> None:
         limits = self.limits
@@ -171,6 +205,9 @@ class Pursuit:
         east, north, up = way = minus(self.target, state.position)
         level = braking_speed(math.hypot(east, north), limits.acceleration, limits.jerk, self.final_speed)
         vertical = braking_speed(abs(up), limits.vertical_acceleration, limits.jerk)
+        if self.keeps_climbing:
+            closing = scaled(unit(at_height(way, 0)), level)
+            return at_height(closing, limits.climb if up > 0 else -limits.descent)
         level, vertical = (
             min(level * LEANING, limits.speed),
             min(vertical, limits.climb if up > 0 else limits.descent),

@@ -63,8 +63,10 @@ class ArduPilotControl:
         if gimbal := encoded.last_before(seq, Command.GIMBAL):
             session.command_item("aim its gimbal", gimbal)
             session.pause(_GIMBAL_RETURN)  # the photo may be due at once
-        _select(session, "resume", _AUTO)
-        session.command_item("set its speed", set_speed(session.drone.speed))
+        session.command("resume", Command.SET_MODE, 1, _AUTO)
+        speed = encoded.last_before(seq, Command.SPEED) or set_speed(session.drone.speed)
+        session.command_item("set its speed", speed)  # at once, before it outruns the camera
+        session.confirm("resume", lambda: session.telemetry.custom_mode == _AUTO)
 
     def go_to(self, session: Session, latitude: int, longitude: int, altitude: float) -> None:
         self._may_be_moving = True
@@ -80,6 +82,8 @@ def _is_arriving(telemetry: Telemetry) -> bool:
     status, target = telemetry.status, telemetry.target
     if status is None or target is None or telemetry.mode != "mission":
         return False
+    if telemetry.loaded and telemetry.seq in telemetry.loaded.passing:
+        return False  # the room to stop at a rounded corner has been checked
     return status.speed > _SLOW and math.dist(status.position, target) < _SLIDE * status.speed
 
 

@@ -71,9 +71,10 @@ class Px4Control:
         telemetry = session.telemetry
         waypoint = encoded.waypoint_of(telemetry.seq)
         ahead = next(seq for seq in encoded.items_of(waypoint) if encoded.items[seq].has_position)
-        if telemetry.seq <= ahead and encoded.items[ahead].command == Command.WAYPOINT:
-            self._close_in(session, encoded.items[ahead])
-        behind = encoded.items_of(waypoint - 1)[-1:]  # a bare hold, after any photo
+        target = encoded.items[ahead]
+        if telemetry.seq <= ahead and target.command == Command.WAYPOINT and ahead not in encoded.passing:
+            self._close_in(session, target)
+        behind = _last_hold(encoded, waypoint - 1)
         height = telemetry.latest["GLOBAL_POSITION_INT"].relative_alt / 1000
         climbing = telemetry.seq <= ahead and encoded.items[ahead].z - height > _CLIMB_FIRST
         if not (behind and climbing):
@@ -98,6 +99,12 @@ class Px4Control:
         self._may_be_moving = True
         session.reposition(latitude, longitude, altitude)
         session.confirm("move", lambda: session.telemetry.mode == "hold")
+
+
+def _last_hold(encoded: Encoded, waypoint: int) -> list[int]:
+    """The waypoint's item after any photo. A row or a column has none, and no climb strays from it."""
+    own = [seq for seq in encoded.items_of(waypoint) if encoded.items[seq].command != Command.SPEED]
+    return [seq for seq in own[-1:] if encoded.items[seq].has_position]
 
 
 def _stop_on_the_line(session: Session) -> bool:

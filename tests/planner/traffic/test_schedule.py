@@ -1,12 +1,19 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from planner.domain.mission import Safety
 from planner.traffic.close_passes import find_close_passes
-from planner.traffic.schedule import GridlockError, schedule
+from planner.traffic.schedule import LONGEST_WAIT, GridlockError, schedule
 from tests.support.sorties import closest_approach, sortie_through, tangle
 
 SAFETY = Safety(separation=4)
+
+
+def hurried(sortie, times):
+    quicker = (replace(w, arrive=w.arrive / times, depart=w.depart / times) for w in sortie.waypoints)
+    return replace(sortie, waypoints=tuple(quicker))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -34,17 +41,37 @@ def test_a_delay_keeps_the_time_for_the_next_battery_swap():
     assert timed[1].launch - timed[0].landing == pytest.approx(121)
 
 
-@pytest.mark.parametrize(("seed", "seconds"), [(0, 0), (1, 0), (2, 30), (3, 100)])
+@pytest.mark.parametrize(("seed", "seconds"), [(0, 0), (1, 0), (2, 5), (3, 10)])
 def test_a_sortie_that_cannot_wait_in_the_air_launches_later(seed, seconds):
     def longest_wait(sorties):
         return max(sum(waypoint.wait for waypoint in sortie.waypoints) for sortie in sorties)
 
-    sorties = tangle(np.random.default_rng(seed), drones=5, stops=20)
+    sorties = [hurried(sortie, 12) for sortie in tangle(np.random.default_rng(seed), drones=5, stops=8)]
     assert longest_wait(schedule(sorties, SAFETY)) > seconds
     timed = schedule(sorties, SAFETY, patience={(sortie.drone, 1): seconds for sortie in sorties})
     assert longest_wait(timed) <= seconds
     assert [sortie.path for sortie in timed] == [sortie.path for sortie in sorties]
     assert closest_approach(timed) >= SAFETY.separation
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_sortie_from_the_ground_waits_too_long_in_one_place(seed):
+    sorties = [hurried(sortie, 4) for sortie in tangle(np.random.default_rng(seed), drones=5, stops=20)]
+    timed = schedule(sorties, SAFETY)
+    assert max(waypoint.wait for sortie in timed for waypoint in sortie.waypoints) <= LONGEST_WAIT
+    assert max(sortie.launch for sortie in timed) > LONGEST_WAIT
+
+
+@pytest.mark.parametrize(("passage", "delayed"), [("stop", False), ("round", True)])
+def test_the_swing_at_a_rounded_corner_is_kept_clear(passage, delayed):
+    def turning(name, side):
+        places = [(30.0 * side, 30.0, 10.0), (3.0 * side, 30.0, 10.0), (3.0 * side, 60.0, 10.0)]
+        sortie = sortie_through(name, places, pad=(30.0 * side, 0.0, 0.0))
+        corner = replace(sortie.waypoints[3], passage=passage, top_speed=2.3)
+        return replace(sortie, waypoints=(*sortie.waypoints[:3], corner, *sortie.waypoints[4:]))
+
+    sorties = [turning("east", 1), turning("west", -1)]
+    assert (max(s.landing for s in schedule(sorties, SAFETY)) > sorties[0].landing + 1) == delayed
 
 
 def test_gridlock_is_reported():
