@@ -20,7 +20,6 @@ from scipy.optimize import least_squares
 
 from mavlink_io.missions import px4_items
 from planner.flight_model import flight_model, leg_seconds
-from sitl.firmware import px4
 from tests.support.missions import box_mission
 from tests.support.truth import read_tracks
 from tests.support.vehicles import distances_to_path, rig, sortie_through
@@ -109,12 +108,9 @@ def main():
     parser.add_argument("--speedup", type=float, default=8)
     parser.add_argument("--fit", action="store_true", help="also print the constants that fit these flights")
     parser.add_argument("--px4-radius", type=float, help="try another acceptance radius, metres")
-    parser.add_argument("--px4-untuned", action="store_true", help="keep PX4's own estimator and gains")
     parser.add_argument("--climbs", action="store_true", help="fly up and down a wall instead")
     options = parser.parse_args()
     px4_items.RADIUS = options.px4_radius or px4_items.RADIUS
-    if options.px4_untuned:
-        px4.TUNING.clear()
 
     spans = [span for n, speed in enumerate(options.speeds) for span in fly(options, speed, options.seed + n)]
     values = [getattr(spans[0][0], name) for name in FITTED]

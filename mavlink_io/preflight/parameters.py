@@ -14,6 +14,7 @@ from mavlink_io.preflight.ways_home import WaysHome
 from planner.domain.mission import Autopilot, Drone
 from planner.domain.plan import Plan
 from planner.flight_model import flight_model
+from planner.passes.speed_limit import as_flown
 
 SETUPS: dict[Autopilot, Setup] = {"ardupilot": ArduPilotSetup(), "px4": Px4Setup()}
 _LEAST_LOW_CHARGE = 0.07  # with less there is no getting home; it is also PX4's default
@@ -26,7 +27,7 @@ def demands_on(drone: Drone, plan: Plan, ways: WaysHome) -> Demands:
     return_charge = math.ceil(100 * ways.return_share(drone, altitude)) / 100
     latest, earliest = (max(share * reserve, _LEAST_LOW_CHARGE) for share in (LATEST_SHARE, EARLIEST_SHARE))
     return Demands(
-        model=flight_model(drone),
+        model=flight_model(as_flown(plan.mission, drone)),
         pitches=(min(pitches, default=0), max(pitches, default=0)),
         overhung=ways.return_blocked(drone, altitude) is not None,
         return_height=round(altitude - drone.pad[2], 2),

@@ -10,6 +10,7 @@ from planner.domain.mission import Drone
 from planner.domain.plan import Plan
 from planner.flight_model import flight_model, leg_seconds
 from planner.geometry.runs import runs
+from planner.passes.speed_limit import as_flown
 from planner.types import Floats, Vec3, vec3
 from planner.wind import battery_drain
 
@@ -61,7 +62,7 @@ class WaysHome:
     def return_share(self, drone: Drone, altitude: float) -> float:
         """The share of a battery that the longest return at z = `altitude` takes, on a slow day."""
         wind = self._plan.mission.planning.wind
-        model, (x, y, ground) = flight_model(drone, wind), drone.pad
+        model, (x, y, ground) = flight_model(as_flown(self._plan.mission, drone), wind), drone.pad
         offsets = self._places - (x, y, altitude)
         level, climb = np.hypot(offsets[:, 0], offsets[:, 1]), np.maximum(-offsets[:, 2], 0)
         worst = int(np.argmax(level / model.speed + climb / model.climb_rate))

@@ -82,8 +82,10 @@ def _is_arriving(telemetry: Telemetry) -> bool:
     status, target = telemetry.status, telemetry.target
     if status is None or target is None or telemetry.mode != "mission":
         return False
-    if telemetry.loaded and telemetry.seq in telemetry.loaded.passing:
-        return False  # the room to stop at a rounded corner has been checked
+    if (loaded := telemetry.loaded) and telemetry.seq in loaded.passing:
+        # The room to stop at a rounded corner has been checked, but not beyond the stop that ends the pass.
+        ahead = (seq for seq in range(telemetry.seq, len(loaded.items)) if seq not in loaded.passing)
+        target = telemetry.place_of(next(loaded.items[s] for s in ahead if loaded.items[s].has_position))
     return status.speed > _SLOW and math.dist(status.position, target) < _SLIDE * status.speed
 
 

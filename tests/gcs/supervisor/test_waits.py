@@ -54,7 +54,7 @@ def test_only_the_operator_stops_its_motors_and_then_it_works_again():
 
 
 def test_a_stalled_take_off_does_not_keep_a_recalled_drone_waiting():
-    world = World(site_job("hall"))
+    world = World(site_job("tower"))
     while not any(drone.photos for drone in world.drones.values()):
         world.run(world.now + 0.5)
     first = next(drone for drone in world.drones.values() if drone.photos)

@@ -41,12 +41,16 @@ def test_a_delay_keeps_the_time_for_the_next_battery_swap():
     assert timed[1].launch - timed[0].landing == pytest.approx(121)
 
 
-@pytest.mark.parametrize(("seed", "seconds"), [(0, 0), (1, 0), (2, 5), (3, 10)])
-def test_a_sortie_that_cannot_wait_in_the_air_launches_later(seed, seconds):
+@pytest.mark.parametrize("seconds", [0, 5])
+def test_a_sortie_that_cannot_wait_in_the_air_launches_later(seconds):
     def longest_wait(sorties):
         return max(sum(waypoint.wait for waypoint in sortie.waypoints) for sortie in sorties)
 
-    sorties = [hurried(sortie, 12) for sortie in tangle(np.random.default_rng(seed), drones=5, stops=8)]
+    def crossing(name, side):
+        out = [(side * x, 0.0, 10.0) for x in range(60, 0, -3)]
+        return hurried(sortie_through(name, [*out, (0.0, 0.0, 10.0), *out[::-1]], pad=(70.0 * side, 0, 0)), 2)
+
+    sorties = [crossing("east", 1), crossing("west", -1)]
     assert longest_wait(schedule(sorties, SAFETY)) > seconds
     timed = schedule(sorties, SAFETY, patience={(sortie.drone, 1): seconds for sortie in sorties})
     assert longest_wait(timed) <= seconds
