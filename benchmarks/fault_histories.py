@@ -1,11 +1,12 @@
 """Flies seeded fault histories against the supervisor, without sockets.
 
-python benchmarks/fault_histories.py [--count 5000] [--first 0] [--show SEED]
+python benchmarks/fault_histories.py [--count 5000] [--first 0] [--show SEED] [--capture moving]
 """
 
 import argparse
 import sys
 from collections import Counter
+from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 
@@ -15,8 +16,8 @@ from gcs.record.entries import Event
 from tests.support.histories import history, violations
 
 
-def show(seed):
-    world, faults = history(seed)
+def show(seed, capture):
+    world, faults = history(seed, capture)
     found = violations(world, faults)
     for entry in world.entries:
         if isinstance(entry, Event):
@@ -25,18 +26,18 @@ def show(seed):
     return bool(found)
 
 
-def fly(seed):
-    world, faults = history(seed)
+def fly(capture, seed):
+    world, faults = history(seed, capture)
     try:
         return seed, faults, violations(world, faults), world.outcome
     except Exception as error:
         return seed, faults, [repr(error)], world.outcome
 
 
-def survey(seeds):
+def survey(seeds, capture, jobs):
     kinds, broken, failed, outcomes = Counter(), Counter(), 0, []
-    with Pool() as pool:
-        for seed, faults, found, outcome in pool.imap(fly, seeds, 4):
+    with Pool(jobs) as pool:
+        for seed, faults, found, outcome in pool.imap(partial(fly, capture), seeds, 4):
             kinds.update(kind for _, kind, _ in faults)
             broken.update(found)
             outcomes.append(outcome)
@@ -59,7 +60,11 @@ if __name__ == "__main__":
     parser.add_argument("--count", type=int, default=5000)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--show", type=int, metavar="SEED", help="print one history's events")
+    parser.add_argument("--capture", choices=("stop", "moving"), default="stop")
+    parser.add_argument("--jobs", type=int, help="processes; by default one per core")
     arguments = parser.parse_args()
     if arguments.show is not None:
-        sys.exit(show(arguments.show))
-    sys.exit(survey(range(arguments.first, arguments.first + arguments.count)))
+        sys.exit(show(arguments.show, arguments.capture))
+    sys.exit(
+        survey(range(arguments.first, arguments.first + arguments.count), arguments.capture, arguments.jobs)
+    )

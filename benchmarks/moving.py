@@ -25,8 +25,8 @@ from planner.job import Job, plan_job
 from planner.passes.speed_limit import blur_speed
 
 COLUMNS = (
-    "Mission", "Overlap", "Photos", "Without a stop", "Coverage", "Sorties", "Last landing, s", "Times sooner",
-    "Times the bound", "Planning, CPU s", "Check",
+    "Mission", "Overlap", "Photos", "Without a stop", "Coverage", "Sorties", "Last landing, s",
+    "Times sooner", "Times the bound", "Planning, CPU s", "Check",
 )  # fmt: skip
 
 

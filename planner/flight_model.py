@@ -15,6 +15,7 @@ GIMBAL_SETTLING = 0.5  # seconds
 CORNER_CUT = 0.2  # halfway round, it is this far short of the corner on one leg and along the other
 CORNER_LEAD = 0.9  # it leaves one leg this long before the corner, and joins the other as long after
 REJOIN = 5.0  # metres along the next leg by which one that swung wide is back on it
+HALTING = 2  # seconds of a wait within a pass that go into braking and setting out again
 _BRAKING, _BRAKING_LAG = 2.5, 0.7  # m/s² and seconds, of a hold
 _FULL_SETTLING = 45.0  # degrees; a smaller turn settles sooner
 
@@ -73,7 +74,7 @@ MODELS: dict[Autopilot, FlightModel] = {
         speed=4, climb_rate=3, descent_rate=1.5, acceleration=0.95, jerk=20, yaw_rate=32,
         photo_stay=1.8, corner_stay=0.9, takeoff_extra=4, landing_rate=0.7, landing_extra=5.5,
         fixed_items=6, photo_items=3, yaw_items=0, pitch_items=1,
-        easing=0.4, steep_easing=-0.2, brief_stay=0.5, cornering=1.5, sharpest=45, rounds_steep=False,
+        easing=1.1, steep_easing=0, brief_stay=0.5, cornering=1.5, sharpest=45, rounds_steep=False,
         briskness=1.3, shortest_rounded=1.3, shortest_in_column=1, yaw_slew=45, yaw_settling=2.2,
         aims_in_flight=False, changing_pass=2, round_items=3,
     ),

@@ -13,7 +13,7 @@ from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import Completed, Disarm, GoTo, Hold, Launch, Load, Resume
 from gcs.supervisor.state import Authority, Cause, Link, Motion
 from planner.domain.sortie import Sortie
-from planner.traffic.segments import distance_to_leg, nearest_points
+from planner.traffic.segments import beyond, distance_to, distance_to_leg, legs_to, nearest_points
 from planner.traffic.track import WANDER
 from planner.types import Floats, vec3
 
@@ -22,6 +22,8 @@ _STALLED = 15.0  # seconds at rest in a take-off
 _RETRY_SECONDS = 3.0
 _SWAP_SETTLES = 2.0  # seconds until reports show the new battery
 _ON_THE_LEG = 0.5  # metres; a drone tracks no better
+_PAST_A_PHOTO = 0.2  # metres
+_SLID_PAST = 30  # waypoints at most, between a hold and its end
 _MOST_CORRECTIONS = 3
 _TELLING_UPLOAD = 10  # waypoints; a shorter upload's time is mostly overhead
 _TRIES = 3
@@ -162,7 +164,14 @@ def _resume(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
     leg, here = max(drone.route.leg_in_hand, 1), drone.position
     path = [waypoint.position for waypoint in sortie.waypoints[leg - 1 : leg + 2]]
     off = distance_to_leg(here, *path[:2])
-    if (
+    if sortie.waypoints[leg].passage != "stop" and not drone.route.landing:
+        # It would take its photo at once from beyond it, and a corner has room only for the way planned.
+        slack = 2 * drone.noise + _ON_THE_LEG * drone.hover.corrections / _MOST_CORRECTIONS
+        if beyond(here, *path[:2]) > _PAST_A_PHOTO + slack or off > _ON_THE_LEG + slack:
+            ahead = legs_to([w.position for w in sortie.waypoints[leg - 1 : leg + _SLID_PAST]])
+            _return_to_leg(fleet, drone, np.array(path[:2]), float(distance_to(np.array([here]), ahead)[0]))
+            return
+    elif (
         min(off, distance_to_leg(here, *path[-2:])) > _ON_THE_LEG + 2 * drone.noise
         and not drone.route.landing
     ):

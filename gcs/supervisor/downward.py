@@ -26,7 +26,7 @@ def faces_downwind(yaw: float, downwind: Sequence[float]) -> bool:
 
 
 def turned_into_the_wind(sortie: Sortie, downwind: Sequence[float], mission: Mission) -> Sortie:
-    """Only angles change, so its legs are still those that were checked."""
+    """Only angles and stops change, so its legs are still those that were checked."""
 
     def turned(waypoint: Waypoint) -> Waypoint:
         yaw, pitch = waypoint.yaw, waypoint.pitch
@@ -36,5 +36,10 @@ def turned_into_the_wind(sortie: Sortie, downwind: Sequence[float], mission: Mis
 
     if not downwind:
         return sortie
-    new = replace(sortie, waypoints=tuple(map(turned, sortie.waypoints)))
+    waypoints = [turned(waypoint) for waypoint in sortie.waypoints]
+    changed = [after is not before for before, after in zip(sortie.waypoints, waypoints, strict=True)]
+    for index in range(1, len(waypoints) - 1):
+        if len(set(changed[index - 1 : index + 2])) > 1:  # a pass has no time for half a turn
+            waypoints[index] = replace(waypoints[index], passage="stop")
+    new = replace(sortie, waypoints=tuple(waypoints))
     return new if len(encode(new, mission).items) <= mission.drone(sortie.drone).item_capacity else sortie

@@ -14,6 +14,7 @@ from mavlink_io.reports import Fix, Mode, Status
 from planner.domain.mission import Drone
 from planner.domain.sortie import Sortie
 from planner.error_budget import ErrorBudget
+from planner.traffic.segments import beyond
 from planner.types import Vec3
 
 _QUIET = 2.5  # seconds unheard, after which an instruction would only add doubt about what it is doing
@@ -89,6 +90,16 @@ class Route:
     def has_photos_ahead(self) -> bool:
         ahead = self.in_hand.waypoints[self.leg_in_hand :] if self.in_hand else ()
         return any(waypoint.viewpoint is not None for waypoint in ahead)
+
+    def has_passed(self, leg: int, position: Vec3) -> bool:
+        """Whether it is beyond a photo in line. ArduPilot does not say how far along a row it is."""
+        assert self.underway is not None
+        before, photo = self.underway.waypoints[leg - 1 : leg + 1]
+        return (
+            photo.passage == "straight"
+            and not photo.wait
+            and beyond(position, before.position, photo.position) >= 0
+        )
 
     def begin(self, sortie: Sortie) -> None:
         flown = [*self.underway.path[: self.leg], sortie.path[0]] if self.underway else None

@@ -14,6 +14,7 @@ from mavlink_io.failsafe import Action
 from planner.domain.mission import Safety
 from planner.domain.sortie import Sortie
 from planner.flight_model import flight_model, leg_seconds
+from planner.passes.corridor import swings_ahead
 from planner.types import Segment, Vec3, vec3
 
 PILOT_ROOM = 4.0  # metres that a pilot may move before the keep-out space moves too
@@ -89,6 +90,7 @@ def _as_last_told(
             legs_of(route_ahead(drone)),
             drone.gauge.pace * seconds_left(drone.route.underway, drone.route.leg),
         )
+        segments += [(vec3(a), vec3(b)) for a, b in swings_ahead(drone.route.underway, drone.route.leg - 1)]
         if failsafe.in_mission != "none":
             stops.append((failsafe.in_mission, route_ahead(drone, failsafe.delay + doubt)))
         if failsafe.low_battery != "none" and (tail := _on_low_battery(drone, drone.route.underway)):

@@ -103,6 +103,8 @@ def _apply_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     drone.gauge.read(status.time, status.battery, status.armed)
     if route.underway is not None and route.underway is route.in_hand and status.waypoint is not None:
         route.leg = min(max(route.leg, status.waypoint), len(route.underway.waypoints) - 1)
+        while route.has_passed(route.leg, status.position):
+            route.leg += 1
     drone.hover.waiting.follow(status.position, status.time, GETTING_ON if status.armed else -1)
     if status.armed:
         fleet.change(drone, Cause.SEEN_FLYING)

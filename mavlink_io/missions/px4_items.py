@@ -16,8 +16,7 @@ HEIGHT_RADIUS = 0.8  # NAV_MC_ALT_RAD
 _REACH = 1.3  # metres: the two together
 _PHOTO_HOLD = 2.0  # seconds to close it and come to rest
 _CORNER_HOLD = 1.5
-_BRIEF_HOLD = 1.0  # with the exposure, as long as at a corner
-_PASSING_HOLD = 0.7  # seconds to get well inside that reach, where a gate will not do
+_BRIEF_HOLD, _UPRIGHT_HOLD = 1.4, 0.9  # seconds to come within half a metre, if it need not be at rest
 _GENTLE = cos(radians(MODELS["px4"].sharpest))
 _GATE_LEAD = 0.3  # metres before a corner: it only creeps up to the corner itself
 _TRIGGER_LAG = 0.08  # seconds from a gate to the trigger, at one item per cycle of the navigator
@@ -57,7 +56,7 @@ def _in_passing(stop: Stop, before: Stop, after: Stop) -> list[Item]:
     into, out = np.diff([before.position, stop.position, after.position], axis=0)
     sharp = into @ out < _GENTLE * stop.length * after.length
     if stop.wait or (onward and (stop.steep or after.steep or sharp)):
-        return [_hold_at(stop, _BRIEF_HOLD + stop.wait if stop.wait else _PASSING_HOLD), TAKE_PHOTO, *onward]
+        return [_hold_at(stop, _brief_hold(stop) + stop.wait), TAKE_PHOTO, *onward]
     back = (_GATE_LEAD if onward else _TRIGGER_LAG * stop.speed) / stop.length
     gate = replace(
         stop,
@@ -69,6 +68,10 @@ def _in_passing(stop: Stop, before: Stop, after: Stop) -> list[Item]:
     return [gate.item(Command.GATE, (0, 0, 0, 0)), TAKE_PHOTO, *onward]
 
 
+def _brief_hold(stop: Stop) -> float:
+    return _UPRIGHT_HOLD if stop.upright else _BRIEF_HOLD
+
+
 def _at_rest(stop: Stop) -> list[Item]:
     """Hold until at rest, take the photo, and hold again for the exposure."""
     # PX4 accepts a heading 12 degrees off, still turning, and does not wait for the gimbal at all.
@@ -76,7 +79,8 @@ def _at_rest(stop: Stop) -> list[Item]:
     aiming = max(aiming, stop.ready_in)
     if stop.length > _REACH:
         hold = max(
-            _BRIEF_HOLD if stop.brief else _PHOTO_HOLD, aiming - stop.travel * (1 - _REACH / stop.length)
+            _brief_hold(stop) if stop.brief else _PHOTO_HOLD,
+            aiming - stop.travel * (1 - _REACH / stop.length),
         )
     else:
         hold = max(_PHOTO_HOLD + _STANDING_START * stop.length, aiming)

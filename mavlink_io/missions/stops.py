@@ -9,6 +9,7 @@ from planner.domain.sortie import Passage, Sortie
 from planner.flight_model import (
     GIMBAL_RATE,
     GIMBAL_SETTLING,
+    HALTING,
     flight_model,
     halting_seconds,
     is_steep,
@@ -39,7 +40,8 @@ class Stop:
     tilt: float  # likewise, of pitch
     position: Vec3  # in the site frame
     steep: bool  # the leg to here
-    climb: float  # m/s up or, negative, down, if the leg to here is more upright than level
+    upright: bool
+    climb: float  # m/s up or, negative, down, on such a leg
     passage: Passage
     speed: float  # m/s, level, on the leg to here
     ready_in: float  # seconds from setting out for here until the camera can take another photo
@@ -55,11 +57,11 @@ class Stop:
 
     @property
     def in_row(self) -> bool:
-        return self.passing and self.passage == "straight" and not self.climb
+        return self.passing and self.passage == "straight" and not self.upright
 
     @property
     def in_column(self) -> bool:
-        return self.passing and self.passage == "straight" and bool(self.climb)
+        return self.passing and self.passage == "straight" and self.upright
 
     @property
     def gimbal_seconds(self) -> float:
@@ -100,6 +102,8 @@ def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
         if before.passage != "stop":  # it sets out at speed
             travel = max(0.75 * travel, travel - halting_seconds(model, speed) / 2)
         wait = waypoint.wait if stops else 0.0
+        if wait and waypoint.passage != "stop":
+            wait = max(wait - HALTING, 1)
         turn = tilt = 0
         if waypoint.yaw is not None:
             last, yaw = yaw, round(waypoint.yaw) % 360
@@ -126,7 +130,8 @@ def stops_of(sortie: Sortie, mission: Mission) -> list[Stop]:
                 tilt,
                 here,
                 bool(is_steep(level, rise)),
-                (model.climb_rate if rise > 0 else -model.descent_rate) * (abs(rise) > level),
+                level < abs(rise) / 100,
+                (model.climb_rate if rise > 0 else -model.descent_rate),
                 waypoint.passage,
                 speed,
                 inspection.camera.interval - EXPOSURE * (before.passage == "stop"),

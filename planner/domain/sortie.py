@@ -24,7 +24,7 @@ class Waypoint:
     wait: float = 0.0  # seconds of the stay that are only there to keep separation
     passage: Passage = "stop"
     speed: float | None = None  # m/s, level, that it is given for the leg to here; None for the drone's own
-    top_speed: float = 0.0  # m/s at most on either side of a rounded corner, which sets the room for it
+    top_speed: float = 0.0  # m/s for which a rounded corner has room; in a wind, more than is flown
 
 
 @dataclass(frozen=True)

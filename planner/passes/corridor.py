@@ -29,11 +29,12 @@ def corridors(before: Floats, corners: Floats, after: Floats, speeds: Floats) ->
     return np.array(ends).transpose(2, 0, 1, 3)
 
 
-def corridors_of(sortie: Sortie, first: int = 0) -> Floats:
-    """Legs (n, 2, 3) round all its rounded corners, from waypoint `first` on."""
+def swings_ahead(sortie: Sortie, first: int) -> Floats:
+    """Legs (n, 2, 3) to as far as it may get from its path, at each bend from waypoint `first` on."""
     path, at, speeds = _rounded(sortie)
-    at, speeds = at[at >= first], speeds[at >= first]
-    return corridors(path[at - 1], path[at], path[at + 1], speeds).reshape(-1, 2, 3)
+    bounds = corridors(path[at - 1], path[at], path[at + 1], speeds)
+    bent = lengths(bounds[:, 0, 1] - path[at]) > 0.01
+    return bounds[bent & (at >= first)][:, [0, 2, 3]].reshape(-1, 2, 3)
 
 
 def swings(sortie: Sortie) -> Floats:

@@ -62,12 +62,12 @@ class Profile:
     items: Ints
 
 
-def fly_through(path: Path, model: FlightModel, interval: float, airspace: Airspace) -> Profile:
-    """In still air. `interval` is the least seconds between photos."""
+def fly_through(path: Path, model: FlightModel, interval: float, airspace: Airspace, wider: float) -> Profile:
+    """`interval` is the least seconds between photos. Corners get the room for `wider` times their speed."""
     legs = _Legs(path, model)
     straight = legs.in_line(path, interval)
     speeds = legs.speeds(path, straight, interval)
-    motion = _Motion(legs, straight, speeds, model)
+    motion = _Motion(legs, straight, speeds, model, wider)
     rounded = motion.may_round(path, airspace)
     needed = legs.seconds_needed(interval)
     hurried = motion.times(rounded)[0] < needed
@@ -169,7 +169,9 @@ class _Legs:
 class _Motion:
     """Each stretch is flown from rest to rest. At a rounded corner the next begins before it has ended."""
 
-    def __init__(self, legs: _Legs, straight: Bools, speeds: Floats, model: FlightModel) -> None:
+    def __init__(
+        self, legs: _Legs, straight: Bools, speeds: Floats, model: FlightModel, wider: float
+    ) -> None:
         self._legs, self._straight, self._speeds, self._model = legs, straight, speeds, model
         firsts = np.flatnonzero(~np.roll(straight, 1))
         counts = np.diff(firsts, append=len(speeds))
@@ -188,7 +190,7 @@ class _Motion:
         most = np.minimum(np.hypot(level, rise) / np.maximum(cruising, 1e-9), model.briskness * peak)
         self._into = np.repeat(most, counts)
         self._out = np.where(_next(legs.fast), np.minimum(_next(self._into), speeds), _next(self._into))
-        self.top_speeds = np.ceil(100 * np.maximum(self._into, self._out)) / 100
+        self.top_speeds = np.ceil(100 * wider * np.maximum(self._into, self._out)) / 100
 
     def may_round(self, path: Path, airspace: Airspace) -> Bools:
         legs, model = self._legs, self._model

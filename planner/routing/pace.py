@@ -17,7 +17,7 @@ from planner.passes.profile import Path, Profile, fly_through
 from planner.passes.speed_limit import INTERVAL_MARGIN, as_flown, sharp_speeds
 from planner.routing.transits import Way
 from planner.types import Floats, Ints, Vec3
-from planner.wind import slowing
+from planner.wind import slowing, spare_acceleration
 
 _METRES = 5000 * np.cumprod(np.tile(np.linspace(0, 1, 48), (4, 1)), axis=0)[-1]  # finest near zero
 _DEGREES = np.linspace(0, 180, 37)
@@ -40,6 +40,10 @@ class Pace:
             flight_model(drone),
             slowing(mission.planning.wind),
         )
+        # In a wind ArduCopter is told to accelerate more gently, so it needs the room of a faster flight.
+        gentlest = spare_acceleration(mission.planning.wind)
+        self._still = replace(self._still, acceleration=min(self._still.acceleration, gentlest))
+        self._wider = math.sqrt(spare_acceleration(0) / gentlest)
         brief = (model.brief_stay + model.easing) * self._slowing
         self.photo_stay = brief if self.moving else model.photo_stay
         self.photo = self.photo_stay if self.timed else 0.0
@@ -66,7 +70,7 @@ class Pace:
             np.array([(view.yaw, view.pitch) for view in views]),
             sharp_speeds(self._mission, views),
         )
-        calm = fly_through(path, self._still, self._interval, airspace)
+        calm = fly_through(path, self._still, self._interval, airspace, self._wider)
         slower = self._slowing
         return replace(
             calm, travel=calm.travel * slower, stays=calm.stays * slower, gains=calm.gains * slower

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 
 from planner.domain.mission import Safety
 from planner.domain.sortie import Sortie
+from planner.flight_model import HALTING
 from planner.traffic.interlock import Interlock, Memory
 
 SortieKey = tuple[str, int]  # drone and number
 
 _LATER_LAUNCHES = 24  # tried for a sortie before it gets the sky to itself
 LONGEST_WAIT = 40.0  # seconds at one waypoint; the supervisor takes much more for a drone that is stuck
-_HALTING = 2.5  # seconds that a drone loses by stopping within a pass, beyond its wait
 _LEAST_DELAY = 15.0
 _ASK_AGAIN = {True: 3.0, False: 0.9}  # seconds, on the pad and in the air
 _REFUSAL = 8  # times the work of a move
@@ -156,8 +156,9 @@ class _Timetable:
         flight.asked = -math.inf
         moment.waiting.remove(drone)
         wait = 0.0 if index == 0 else math.ceil(time - flight.due - 1e-6)  # ArduPilot holds whole seconds
-        halting = _HALTING * (wait > 0 and here.passage != "stop")
-        depart = time if index == 0 else flight.due + wait + halting
+        if wait and here.passage != "stop":
+            wait = max(wait, HALTING + 1)
+        depart = time if index == 0 else flight.due + wait
         flight.flown.append((depart if on_pad else flight.arrived, depart, wait))
         flight.waited += wait
         patience = self._patience.get(flight.key, math.inf)

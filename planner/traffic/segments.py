@@ -59,6 +59,11 @@ def distance_to_leg(point: Vec3, a: Vec3, b: Vec3) -> float:
     return math.dist(point, (a[0] + share * dx, a[1] + share * dy, a[2] + share * dz))
 
 
+def beyond(point: Vec3, a: Vec3, b: Vec3) -> float:
+    """Metres by which the point lies past the end of the leg, along its line. Negative before that."""
+    return sum((p - y) * (y - x) for p, x, y in zip(point, a, b, strict=True)) / max(math.dist(a, b), _TINY)
+
+
 def near_pairs(first: Floats, second: Floats, radius: float) -> tuple[Ints, Ints]:
     """Indices into each set of the pairs of legs that come nearer than `radius`."""
     low, high = first.min(axis=1) - radius, first.max(axis=1) + radius

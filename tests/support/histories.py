@@ -13,6 +13,7 @@ LINK_FAULTS = ("link", "crash", "uplink", "downlink", "dropout", "refusal")
 LOSSES = (*LINK_FAULTS, "recall", "no-disarm", "drift")  # each can take a drone out of the job
 TROUBLES = ("blip", "battery", "photo", "upload", "stall", "takeoff-stall", "pilot")
 TROUBLES += ("hold", "long-hold", "kill", "solver-hang")
+MOVING_OVERLAP = 0.6
 SLACK = 0.5  # metres
 SPEED_ERROR = 0.3
 LONGEST_HOVER = 120  # seconds
@@ -43,17 +44,19 @@ def site_job(name):
 
 
 @cache
-def tight_job(name):
+def tight_job(name, capture="stop"):
     drones, box, endurance, batteries, reserve = TIGHT_SITES[name]
     each = {"endurance": endurance, "batteries": batteries}
-    return _plan(box_mission(drones, box, each=each, planning={"reserve": reserve}))
+    # Denser photos, so that passes make a job about as long.
+    inspection = {"capture": capture, "overlap": MOVING_OVERLAP} if capture == "moving" else {}
+    return _plan(box_mission(drones, box, each=each, planning={"reserve": reserve}, inspection=inspection))
 
 
-def history(seed):
+def history(seed, capture="stop"):
     """A world and its faults: mostly one loss, sometimes none or two, and up to two lesser troubles."""
     rng = random.Random(seed)
     # A copy, because a router remembers the ways that it has found, and a seed must stand for one history.
-    job = pickle.loads(pickle.dumps(tight_job(rng.choice(sorted(TIGHT_SITES)))))
+    job = pickle.loads(pickle.dumps(tight_job(rng.choice(sorted(TIGHT_SITES)), capture)))
     names = [drone.name for drone in job.plan.mission.fleet]
     losses = rng.choices((0, 1, 2), (1, 8, 1))[0]
     kinds = [(rng.choice(LOSSES), name) for name in rng.sample(names, losses)]

@@ -1,6 +1,7 @@
 """A drone without MAVLink, for flying the supervisor through thousands of histories.
 
-It flies straight legs at its own pace, brakes when held, and keeps the failsafe that preflight recommends.
+It flies straight legs and passes at its own pace, brakes when held, and keeps the failsafe that preflight
+recommends.
 """
 
 import math
@@ -10,6 +11,7 @@ from mavlink_io.reports import Exposure, Status
 from planner.flight_model import flight_model, leg_seconds
 
 BRAKING = 2.5  # m/s²
+SLIDE_LAG = 0.5  # seconds
 DRIFT = 0.15  # m/s, the way that its camera faces
 
 
@@ -27,13 +29,14 @@ class ToyDrone:
         self.sortie, self.leg = None, 0
         self.move = None  # [from, to, seconds in all, seconds gone]
         self.stay = None  # seconds spent at the waypoint
+        self.spare = None  # seconds since it flew through the waypoint, if it has just done so
         self.errand = []  # places still to pass, outside a mission
         self.photos, self.last_exposure = [], None
         self.skip_photo = self.stalled = self.stalls_climbing = self.drifts = self.stays_armed = False
         self.refuses = False  # every command, though it hears them
         self.gusts = 0.0  # the least speed that it reports in the air
         self.down = False  # on its pad, and still armed
-        self.last_heard_station = 0.0
+        self.last_heard_station = self.overtime = 0.0
 
     @property
     def flying(self):
@@ -41,6 +44,8 @@ class ToyDrone:
 
     def status(self, now):
         waypoint = self.leg if self.sortie else None
+        while waypoint and self.drone.autopilot == "ardupilot" and self._in_row(waypoint - 1):
+            waypoint -= 1  # it names only the end of a row, which tells no more than that it is in the row
         battery = math.floor(100 * self.battery) / 100
         return Status(
             self.drone.name,
@@ -69,6 +74,7 @@ class ToyDrone:
             case Load():
                 assert self.mode != "mission" or not self.armed, "a mission was replaced while being flown"
                 self.sortie, self.leg, self.stay = instruction.sortie, 1, None
+                self.spare = None
             case Launch() | Resume():
                 assert self.sortie is not None, "flown without a verified mission"
                 if isinstance(instruction, Resume) and not self.armed:
@@ -87,8 +93,39 @@ class ToyDrone:
                 self.mode, self.move, self.errand = "hold", None, [instruction.position]
         return None
 
+    def _passes(self, leg):
+        waypoint = self.sortie.waypoints[leg]
+        return waypoint.passage != "stop" and not waypoint.wait
+
+    def _in_row(self, leg):
+        before, waypoint = self.sortie.waypoints[leg - 1], self.sortie.waypoints[leg]
+        level = abs(waypoint.position[2] - before.position[2]) < 0.1
+        return self._passes(leg) and waypoint.passage == "straight" and level
+
+    def _slide_on(self):
+        """In a pass it slides straight past waypoints, taking no photos, though not past a stop in line."""
+        waypoints, end = self.sortie.waypoints, self.leg
+        start, target = waypoints[end - 1].position, waypoints[end].position
+        speed = min(self.speed, math.dist(start, target) / self._seconds_of(end))
+        run = speed * (SLIDE_LAG + speed / (2 * BRAKING))
+        while self._passes(end) and waypoints[end].passage == "straight":
+            end += 1
+        left = math.dist(self.position, waypoints[end].position)
+        run = min(run, left + self._passes(end) * speed**2 / (2 * BRAKING))  # it has slowed for the corner
+        share = run / math.dist(start, target)
+        place = tuple(p + share * (b - a) for p, a, b in zip(self.position, start, target, strict=True))
+        self.move, self.errand = [self.position, place, SLIDE_LAG + speed / BRAKING, 0.0], []
+        if self.spare is not None:
+            self.leg, self.spare = self.leg + 1, None
+
+    def _seconds_of(self, leg):
+        before, waypoint = self.sortie.waypoints[leg - 1 : leg + 1]
+        return (waypoint.arrive - before.depart) / self.speed_factor
+
     def stop(self, mode):
-        if self.move and (self.mode != "hold" or mode != "hold" or self.move[2] > 2):
+        if self.mode == "mission" and self.flying and not self.stalled and self._passes(self.leg):
+            self._slide_on()
+        elif self.move and (self.mode != "hold" or mode != "hold" or self.move[2] > 2):
             left = math.dist(self.position, self.move[1])
             run = min(left, self.speed**2 / (2 * BRAKING))
             end = along(self.position, self.move[1], run / left) if left else self.position
@@ -98,6 +135,7 @@ class ToyDrone:
     def fly_home(self, mode):
         x, y, z = self.position
         top, pad = max(z, self.failsafe.return_altitude), self.drone.pad
+        self.spare = None
         self.mode, self.move, self.errand = mode, None, [(x, y, top), (*pad[:2], top), pad]
 
     def step(self, now, seconds):
@@ -131,6 +169,8 @@ class ToyDrone:
         elif self.mode == "hold" and self.drifts:
             (x, y, z), yaw = self.position, math.radians(self.yaw)
             self.position = x + DRIFT * seconds * math.sin(yaw), y + DRIFT * seconds * math.cos(yaw), z
+        if self.mode == "mission" and not (self.stalled or self.move or exposure) and self._passes(self.leg):
+            exposure = self._pass_through(now)
         self.speed = math.dist(before, self.position) / seconds
         return exposure
 
@@ -148,18 +188,38 @@ class ToyDrone:
 
     def _advance(self, seconds):
         self.move[3] += seconds
-        start, end, total, gone = self.move
+        start, end, total, gone, *steady = self.move
         share = min(1.0, gone / total)
-        eased = share * share * (3 - 2 * share) if total < 8 else share
+        eased = share * share * (3 - 2 * share) if total < 8 and not steady else share
         self.position = end if share == 1 else along(start, end, eased)
         if share == 1:
-            self.move = None
+            self.move, self.overtime = None, gone - total
+
+    def _is_past(self, leg):
+        a, b = (waypoint.position for waypoint in self.sortie.waypoints[leg - 1 : leg + 1])
+        return sum((p - y) * (y - x) for p, x, y in zip(self.position, a, b, strict=True)) >= 0
+
+    def _pass_through(self, now):
+        """The trigger fires as soon as the place is behind it, wherever that is."""
+        if self.spare is not None or not self._is_past(self.leg):
+            return None
+        self.spare, self.overtime = self.overtime, 0.0
+        return self._expose(now, self.sortie.waypoints[self.leg])
 
     def _fly_mission(self, now, seconds):
-        waypoint = self.sortie.waypoints[self.leg]
+        spare = self.spare
+        if spare is not None:
+            self.leg, self.spare = self.leg + 1, None
+        before, waypoint = self.sortie.waypoints[self.leg - 1 : self.leg + 1]
+        if self._passes(self.leg) and self._is_past(self.leg):
+            return None
         if self.position != waypoint.position:
             self.stay = None
-            self._set_out(waypoint.position, seconds)
+            if self.position == before.position and (spare is not None or self._passes(self.leg)):
+                self.move = [self.position, waypoint.position, self._seconds_of(self.leg), spare or 0.0, True]
+                self._advance(seconds)
+            else:
+                self._set_out(waypoint.position, seconds)
             return None
         if self.leg == len(self.sortie.waypoints) - 1:
             self._touch_down()
@@ -183,7 +243,7 @@ class ToyDrone:
         if self.skip_photo:
             self.skip_photo = False
             return None
-        self.photos.append(waypoint.viewpoint)
+        self.photos.append(waypoint.viewpoint if math.dist(self.position, waypoint.position) < 1 else None)
         number = len(self.photos) - (self.drone.autopilot == "px4")
         self.last_exposure = Exposure(self.drone.name, now, number, self.position, self.yaw, None)
         return self.last_exposure

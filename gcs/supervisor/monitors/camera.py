@@ -1,5 +1,7 @@
 """Books each photo, and sends home a drone whose camera gives nothing of use."""
 
+from itertools import takewhile
+
 from gcs.record.entries import Photographed
 from gcs.supervisor.downward import faces_downwind
 from gcs.supervisor.drone import SupervisedDrone
@@ -44,9 +46,13 @@ def on_capture(fleet: Fleet, drone: SupervisedDrone, capture: Capture) -> None:
 
 
 def on_new_leg(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:
-    passed = [w.viewpoint for w in sortie.waypoints[: drone.route.leg - 1] if w.viewpoint is not None]
-    if len(passed) >= _BLANKS and fleet.photos.done.isdisjoint(passed[-_BLANKS:]):
-        _give_up(fleet, drone, f" reported none of its last {_BLANKS} photos")
+    """In a pass, a moment's silence on the link loses the reports of as many photos, so time counts too."""
+    passed = (w for w in reversed(sortie.waypoints[: drone.route.leg - 1]) if w.viewpoint is not None)
+    blanks = list(takewhile(lambda waypoint: waypoint.viewpoint not in fleet.photos.done, passed))
+    if len(blanks) >= _BLANKS:
+        at_rest = all(waypoint.passage == "stop" for waypoint in blanks)
+        if at_rest or blanks[0].depart - blanks[-1].depart > 2 * fleet.mission.safety.link_timeout:
+            _give_up(fleet, drone, f" reported none of its last {len(blanks)} photos")
 
 
 def _give_up(fleet: Fleet, drone: SupervisedDrone, what: str) -> None:

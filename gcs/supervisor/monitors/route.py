@@ -20,8 +20,15 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     route = drone.route
     if route.underway is None or route.underway is not route.loaded or status.waypoint is None:
         return
-    if status.waypoint > route.leg and status.armed:
-        _reach_leg(fleet, drone, route.underway, status.waypoint, status.time)
+    leg = min(max(route.leg, status.waypoint), len(route.underway.waypoints) - 1)
+    # One that was told to hold slides past photos without taking them.
+    shooting = status.mode == "mission" and (drone.state.motion is Motion.FLYING or not drone.controlled)
+    while route.has_passed(leg, status.position) and (
+        shooting or route.underway.waypoints[leg].viewpoint in fleet.photos.done
+    ):
+        leg += 1
+    if leg > route.leg and status.armed:
+        _reach_leg(fleet, drone, route.underway, leg, status.time)
         camera.on_new_leg(fleet, drone, route.underway)
     if drone.controlled and drone.state.motion is Motion.FLYING:
         _check_route(fleet, drone, route.underway, status)
@@ -29,7 +36,6 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
 
 def _reach_leg(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie, leg: int, time: float) -> None:
     route, waypoints = drone.route, sortie.waypoints
-    leg = min(leg, len(waypoints) - 1)
     if route.leg_timed and route.leg > 1:
         drone.gauge.time_leg(
             time - route.leg_since, waypoints[leg - 1].depart - waypoints[route.leg - 1].depart

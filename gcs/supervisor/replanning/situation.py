@@ -61,7 +61,8 @@ def _available(
         each = max(drone.commands.seconds_per_waypoint, 1e-3)
         start = hover_place(drone) if settled else likely_hover(fleet, drone)
         ready_at = min(max(HOME_UPLOAD_SECONDS, each * todo), LONGEST_UPLOAD)
-        items = int(LONGEST_UPLOAD / each) * (flight_model(drone.spec).photo_items + 1)
+        model, moving = flight_model(drone.spec), fleet.mission.inspection.capture == "moving"
+        items = int(LONGEST_UPLOAD / each) * (model.straight_items if moving else model.photo_items + 1)
     return AvailableDrone(drone.spec, start, charge, drone.pad.spare_batteries, fresh, ready_at, items)
 
 
