@@ -27,7 +27,7 @@ from gcs.record.whole_file import write_whole
 from planner.types import Bools, Progress
 
 _PICTURE = TypeAdapter(Picture)
-_MOST_WORKERS = 4
+_MOST_WORKERS = 6
 _GRID = np.linspace(-0.95, 0.95, 16)  # over the frame, to tell the structure from the sky
 
 
@@ -48,7 +48,7 @@ def make_copies(
     earlier = {picture.file: picture for picture in known}
     pictures, damaged, jobs = [], [], {}
     tags = geotags(visit.plan.mission.site, [picture for _, picture in placed])
-    pool = ThreadPoolExecutor(min(_MOST_WORKERS, os.cpu_count() or 1))
+    pool = ThreadPoolExecutor(min(_MOST_WORKERS, (os.cpu_count() or 1) + 2))  # some wait for the disk
     try:
         for (shot, picture), tag in zip(placed, tags, strict=True):
             before = earlier.get(picture.file)

@@ -36,6 +36,7 @@ def look_at(data: bytes, subject: Bools) -> Look:
             raise DamagedError("its size is beyond belief")
         shrink = max(k for k in (1, 2, 4, 8) if k == 1 or max(width, height) >= k * _JUDGED)
         image.draft("YCbCr", (max(1, width // shrink), max(1, height // shrink)))
+        image.decodermaxblock = len(data)  # in one call, so that threads do not queue for Python between
         image.load()
     except (OSError, SyntaxError) as error:
         raise DamagedError("its picture data cannot be decoded") from error
