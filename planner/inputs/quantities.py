@@ -103,7 +103,8 @@ def coordinate(written: str, axis: str) -> float:
     # In 47d23m51s, the s is seconds and not south.
     found = _SEXAGESIMAL.fullmatch(re.sub(r"(\d ?m ?[\d.,]+ ?)s", r'\1"', _plain(written)).upper())
     if found is None:
-        raise QuantityError(f"{written!r:.60} is not a {axis}", cure)
+        garbled = " If its degree sign came out wrong, save the file as UTF-8." * (not written.isascii())
+        raise QuantityError(f"{written!r:.60} is not a {axis}", cure + garbled)
     side, parts = (
         found["before"] or found["after"],
         [p for p in found.group("degrees", "minutes", "seconds") if p],

@@ -9,7 +9,7 @@ import numpy as np
 from planner.errors import InputError
 from planner.models.grids import find_grid, on_map
 from planner.models.polygons import triangulate_surfaces
-from planner.models.raw import MapFrame, RawModel, join, transformed
+from planner.models.raw import MapFrame, RawModel, damaged, join, transformed
 from planner.types import Floats, Ints
 
 _LEFT_OUT = ("Room", "Storey", "BuildingUnit", "BuildingFurniture", "HollowSpace", "CityObjectGroup")
@@ -31,9 +31,13 @@ def city_model(path: Path, city: dict[str, Any], features: list[dict[str, Any]])
 
 def _parts(path: Path, city: dict[str, Any], objects: dict[str, Any]) -> Iterator[tuple[Floats, Ints]]:
     transform = city.get("transform", {"scale": 1, "translate": 0})
-    vertices = (
-        np.array(objects["vertices"], np.float64).reshape(-1, 3) * transform["scale"] + transform["translate"]
-    )
+    try:
+        stored = np.array(objects["vertices"], np.float64).reshape(-1, 3)
+        vertices = stored * np.array(transform["scale"], float) + np.array(transform["translate"], float)
+    except (ValueError, TypeError):
+        raise damaged(path, "its `vertices` or its `transform` are not lists of three numbers") from None
+    if not all(isinstance(item.get("type"), str) for item in objects["CityObjects"].values()):
+        raise damaged(path, "one of its `CityObjects` has no `type`")
     templates = city.get("geometry-templates", {})
     template_vertices = np.array(templates.get("vertices-templates", ()), np.float64)
     surfaces = []

@@ -32,11 +32,13 @@ _CODES = (  # a name's pattern, and what to add to its number
 
 
 def find_grid(name: str | None) -> pyproj.CRS | None:
-    """From well-known text, `EPSG:7415`, or an OGC address or URN. None if it is unknown."""
+    """From well-known text, a PROJ string, `EPSG:7415`, or an OGC address or URN. None if it is unknown."""
     name = (name or "").strip()
     try:
         if re.match(r"[A-Z_]+ ?\[", name, re.IGNORECASE):
             return pyproj.CRS.from_wkt(name)
+        if name.startswith("+proj=") and not re.search(r"init|grids|file", name):  # those name other files
+            return pyproj.CRS.from_proj4(name)
         if name.upper().endswith(("CRS84", "CRS84H")):
             return WGS84
         if both := re.fullmatch(r"EPSG:(\d+)\+(?:EPSG:)?(\d+)", name, re.IGNORECASE):

@@ -27,7 +27,9 @@ def read_json_file(path: Path) -> RawModel | Outlines:
     if "CityJSONFeature" in kinds:
         problem = "its first line, and no other, must be the CityJSON object that gives its scale and place"
         raise damaged(path, problem)
-    raise InputError(path, "", "this JSON file is not CityJSON or GeoJSON", "Name a model file.")
+    odd = next(kind for kind in kinds if kind not in GEOJSON_TYPES)
+    why = f"its `type` is {odd!r:.40}" if odd else "it is no object with a `type`"
+    raise InputError(path, "", f"this JSON file is not CityJSON or GeoJSON: {why}", "Name a model file.")
 
 
 def _objects(path: Path, text: str) -> list[Any]:

@@ -25,7 +25,8 @@ from planner.types import Floats, Ints
 
 Loader = Callable[[str], bytes]  # from a link to the file's bytes
 
-_ABOVE_GROUND = ("relativeToGround", "relativeToSeaFloor")
+_ABOVE_GROUND = ("relativetoground", "relativetoseafloor")
+_MODES = (*_ABOVE_GROUND, "absolute", "clamptoground", "clampedtoground", "clamptoseafloor")
 _TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]{1,40})</t[dh]>\s*<td[^<>]*>([^<>]{1,40})</td>", re.IGNORECASE)
 
 
@@ -99,7 +100,10 @@ def _outlines(path: Path, placemark: Element, number: int) -> Iterator[Outline]:
 
 
 def _mode(shape: Element) -> str:
-    return shape.findtext(".//altitudeMode", "").strip()
+    written = shape.findtext(".//altitudeMode", "").strip()
+    if written and written.lower() not in _MODES:
+        raise ValueError(f"the altitudeMode {written!r:.40} is unknown")
+    return written.lower()
 
 
 def _ring(path: Path, ring: Element, place: str) -> Floats:

@@ -48,7 +48,7 @@ def read_ply(path: Path) -> RawModel | Cloud:
     end = re.search(rb"end_header[ \t]*(\r*\n|\r)", start)
     if end is None or b"ply" not in start[:8].lower():
         raise damaged(path, "it is truncated or no PLY: it has no complete header")
-    elements, is_text = _parse_header(start[: end.start()].decode("latin-1"))
+    elements, is_text = _parse_header(decode(start[: end.start()]).content)
     check_face_count(path, sum(element.count for element in elements if element.name == "face"))
     has_faces = any(element.name in ("face", "tristrips") and element.count for element in elements)
     first = elements[0]
@@ -98,8 +98,11 @@ def _parse_header(header: str) -> tuple[list[_Element], bool]:
                 elements.append(_Element(name, int(count)))
             case ["property", "list", length, value, name]:
                 elements[-1].properties.append(_Property(name, dtype(value), dtype(length)))
-            case ["property", value, name]:
-                elements[-1].properties.append(_Property(name, dtype(value), None))
+            case ["property", value, *words] if words:
+                elements[-1].properties.append(_Property(" ".join(words), dtype(value), None))
+            case [word, *_] if elements and word.lower() not in ("comment", "obj_info"):
+                # Passed over, a damaged property would shift every column after it.
+                raise ValueError(f"its header has the line {line!r:.50}")
     return elements, order is None
 
 

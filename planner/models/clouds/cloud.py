@@ -28,6 +28,7 @@ Singles = NDArray[np.float32]
 
 PIECE = 500_000  # points read at a time
 _SAMPLE = 200_000
+_KEEP_EMPTY_RAYS = (".pcd", ".e57")  # as points that are NaN
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ def gather(
     grid: pyproj.CRS | None = None,
     upward: float | None = None,
 ) -> Cloud:
-    """From pieces (n, 3) in the file's coordinates. NaN stands for a ray that met nothing.
+    """From pieces (n, 3) in the file's coordinates.
 
     `promised` is the count in its header, and `upward` the metres in a unit of height. A .prj file overrules
     the `grid`.
@@ -91,6 +92,9 @@ def gather(
         raise damaged(path, f"it is truncated or damaged: it holds {count:,} of {promised:,} points")
     if cloud is None:
         raise damaged(path, "it has no points")
+    if lost := (count - cloud.count) * (path.suffix.lower() not in _KEEP_EMPTY_RAYS):
+        note = f"{path.name}: {lost:,} of its points have NaN for a coordinate, and are NOT avoided."
+        return replace(cloud, notes=(*cloud.notes, note))
     return cloud
 
 

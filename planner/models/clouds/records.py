@@ -1,5 +1,6 @@
 """The points of a file whose body is one record to a point, as text or packed."""
 
+import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,7 @@ from planner.models.clouds.cloud import PIECE
 from planner.types import Floats
 
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?|nan)", re.IGNORECASE)
+COMMENT = re.compile(r"//|```|#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's #DIV/0!
 _DELIMITERS = (";", "\t", None, ",", "|")  # None is any run of spaces
 _LINES = 100_000  # parsed at a time
 _LONGEST = 10_000  # characters in a line
@@ -43,7 +45,13 @@ def lines_of(text: TextIO) -> Iterator[str]:
 
 
 def cells_of(line: str, delimiter: str | None) -> list[str]:
-    cells = [plain_digits(cell).strip("\"'\0\x1a\ufeff ") for cell in line.strip().split(delimiter)]
+    quoted = '"' in line and delimiter is not None
+    parts = (
+        next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
+        if quoted
+        else line.split(delimiter)
+    )
+    cells = [plain_digits(cell).strip("\"'\0\x1a\ufeff ") for cell in parts]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -59,21 +67,38 @@ def delimiter_of(line: str, columns: Sequence[int]) -> str | None:
 
 
 def text_points(
-    path: Path, lines: Iterator[str], number: int, columns: Sequence[int], delimiter: str | None = None
+    path: Path,
+    lines: Iterator[str],
+    number: int,
+    columns: Sequence[int],
+    delimiter: str | None = None,
+    width: int = 0,
 ) -> Iterator[Floats]:
-    """`number` is that of the first line, and `columns` are those of x, y and z."""
+    """`number` is that of the first line, and `columns` are those of x, y and z.
+
+    A line with more cells than `width`, if that is given, is refused: a comma has split one of its numbers.
+    """
     while batch := list(islice(lines, _LINES)):
         try:
             if not any(map(str.strip, batch[:10])):
                 raise ValueError  # numpy warns of an empty batch
+            if width and max(line.count(",") for line in batch) >= width:
+                raise ValueError
             plain = batch if delimiter == "," or "," not in batch[0] else _with_points(batch)
             points = np.loadtxt(plain, delimiter=delimiter, usecols=columns, ndmin=2, comments=None)
         except ValueError:
-            points = _line_by_line(path, batch, number, columns, delimiter)
+            points = _line_by_line(path, batch, number, columns, delimiter, width)
         if np.isinf(points).any():
             raise InputError(path, "", "a coordinate is infinite", "Export the cloud again.")
         yield points
         number += len(batch)
+
+
+def not_a_point(path: Path, number: int, line: str) -> InputError:
+    cure = (
+        "Each line needs x, y and z as plain numbers, with no thousands separators. Was the file cut short?"
+    )
+    return InputError(path, f"line {number}", f"{line.strip()!r:.60} is not a point", cure)
 
 
 def _with_points(batch: list[str]) -> list[str]:
@@ -82,17 +107,17 @@ def _with_points(batch: list[str]) -> list[str]:
 
 
 def _line_by_line(
-    path: Path, batch: list[str], first: int, columns: Sequence[int], delimiter: str | None
+    path: Path, batch: list[str], first: int, columns: Sequence[int], delimiter: str | None, width: int
 ) -> Floats:
     points = []
     for number, line in enumerate(batch, first):
         cells = cells_of(line, delimiter)
-        if not any(cells) or cells[0].startswith(("#", "//")):
+        if not any(cells) or COMMENT.match(cells[0]):
             continue
         if path.suffix.lower() == ".pts" and len(cells) == 1 and cells[0].isdigit() and line.endswith("\n"):
             continue  # the count of the next scan
-        if len(cells) <= max(columns) or not all(_NUMBER.fullmatch(cells[column]) for column in columns):
-            cure = "Each line needs x, y and z as plain numbers. If the file was cut short, copy it again."
-            raise InputError(path, f"line {number}", f"{line.strip()!r:.60} is not a point", cure)
+        whole = max(columns) < len(cells) <= (width or len(cells))
+        if not whole or not all(_NUMBER.fullmatch(cells[column]) for column in columns):
+            raise not_a_point(path, number, line)
         points.append([float(cells[column].replace(",", ".")) for column in columns])
     return np.array(points).reshape(-1, 3)

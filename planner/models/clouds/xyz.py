@@ -8,12 +8,12 @@ from pathlib import Path
 
 from planner.errors import InputError
 from planner.models.clouds.cloud import Cloud, gather, open_cloud
-from planner.models.clouds.records import as_text, delimiter_of, lines_of, text_points
+from planner.models.clouds.records import COMMENT, as_text, delimiter_of, lines_of, not_a_point, text_points
 from planner.models.raw import damaged
 from planner.models.size import METRES
 
 _MOST_TITLE_LINES = 50
-_CURE = "Each line needs x, y and z as plain numbers."
+_ENDS_IN_NUMBERS = re.compile(r"(^|[\s,;|])\W?\d[\d.]*\W?[\s,;|]+\W?\d[\d.]*\W*$")
 _AXES = {"x": 0, "e": 0, "east": 0, "easting": 0, "y": 1, "n": 1, "north": 1, "northing": 1}
 _AXES |= dict.fromkeys(("z", "up", "height", "elevation", "elev", "altitude"), 2)
 _AXES |= {"longitude": 0, "lon": 0, "latitude": 1, "lat": 1}
@@ -22,20 +22,23 @@ _BRACKETED = re.compile(r" ?[(\[] ?(\w*) ?[)\]]")
 
 def read_xyz(path: Path) -> Cloud:
     with as_text(open_cloud(path)) as text:
-        lines, columns, unit, promised = lines_of(text), [0, 1, 2], None, None
+        lines, columns, unit, promised, width = lines_of(text), [0, 1, 2], None, None, 0
         for number, line in enumerate(islice(lines, _MOST_TITLE_LINES), 1):
             with suppress(ValueError):
                 delimiter = delimiter_of(line, columns)
                 break
             if named := _named_columns(line):
-                columns, unit = named, _unit(path, line, number)
+                columns, unit, width = named, _unit(path, line, number), line.count(",") + 1
             elif path.suffix.lower() == ".pts" and line.strip().isdigit():
                 promised = int(line)
-            elif re.fullmatch(r"[\d\s.,;+-]*\d[\s,;]+[+-]?\d[\d\s.,;+-]*", line):
-                raise InputError(path, f"line {number}", f"{line.strip()!r:.60} is not a point", _CURE)
+            elif _ENDS_IN_NUMBERS.search(line) and not COMMENT.match(
+                line.strip()
+            ):  # no title: a damaged point
+                raise not_a_point(path, number, line)
         else:
-            raise InputError(path, "", "no line starts with three numbers", _CURE)
-        cloud = gather(path, text_points(path, chain([line], lines), number, columns, delimiter))
+            raise InputError(path, "", "no line starts with three numbers", "Give x, y and z on each line.")
+        width = (width if width > 1 else line.count(",") + 1) * (delimiter == ",")
+        cloud = gather(path, text_points(path, chain([line], lines), number, columns, delimiter, width))
     if promised and cloud.count < promised:
         raise damaged(path, f"it is truncated: it holds {cloud.count:,} of {promised:,} points")
     return replace(cloud, unit=cloud.unit or unit)

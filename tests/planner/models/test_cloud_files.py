@@ -71,6 +71,15 @@ def test_too_many_points(tmp_path, monkeypatch, name):
         read_contents(WRITERS[name](tmp_path / name, HOUSE))
 
 
+def test_a_damaged_line_in_a_ply_header_never_shifts_the_columns(tmp_path):
+    whole = write_ply(path := tmp_path / "a.ply", HOUSE, text=True).read_bytes()
+    path.write_bytes(whole.replace(b"double red", "double\u00a0deep red".encode()))
+    np.testing.assert_allclose(points_in(path), HOUSE)
+    path.write_bytes(whole.replace(b"property double red", b"proprty double red"))
+    with pytest.raises(InputError, match="proprty"):
+        read_contents(path)
+
+
 def test_a_missing_extra_says_what_to_install(read, monkeypatch):
     monkeypatch.setattr(e57, "pye57", None)
     with pytest.raises(InputError, match=r"pip install pye57"):
@@ -104,6 +113,10 @@ def test_a_resaved_xyz_file_gives_the_same_points(tmp_path, content):
         (CLEAN + "7 8", "line 3: '7 8' is not a point"),
         (CLEAN + "7 1,008.5 9\n", "line 3"),
         ("1 2\n3 4\n", "line 1"),
+        ("X,Y,Z\nn/a,2.5,3\n4,5,6\n", "line 2"),
+        ("X,Y,Z\n1,2,3\n#DIV/0!,5,6\n", "line 3"),
+        ('X,Y,Z\n1,"1,218.8",3\n', "line 2"),
+        ("X,Y,Z\n1,1,218.8,3\n", "line 2"),
         ("a b c\n", "no line starts with three numbers"),
         ("".join(f"{5e5 + n} 5e6 {n % 9}\n" for n in range(300)) + "0 0 0\n", "km from the rest"),
     ],

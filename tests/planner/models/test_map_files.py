@@ -9,6 +9,7 @@ from planner.errors import InputError
 from planner.fingerprint import fingerprint
 from planner.geodesy import to_geodetic
 from planner.inputs.mission_file import load_mission, revise
+from planner.models.formats import read_model
 from planner.models.placement import load_structure
 from planner.starter.mission_text import write_starter_mission
 from tests.support.missions import mesh_mission
@@ -37,6 +38,14 @@ def test_a_survey_lies_where_its_grid_says_from_init_and_on_its_own(survey, tmp_
         latitude, longitude, altitude = to_geodetic(mission.site, load_structure(mission).vertices).T
         found = np.column_stack([*to_grid.transform(latitude, longitude), altitude])
         np.testing.assert_allclose(found - OFFSET, HALL.vertices, atol=0.03)
+
+
+def test_an_offset_file_may_give_its_zone_as_a_proj_string(survey):
+    expected = read_model(survey).anchor
+    survey.with_name("coords.txt").write_text(
+        "+proj=utm +zone=56 +south +datum=WGS84 +units=m\n250000 6250000"
+    )
+    assert read_model(survey).anchor.latitude == pytest.approx(expected.latitude, abs=1e-9)
 
 
 def test_the_offset_file_counts_in_the_fingerprint_and_must_be_whole(survey, tmp_path):
