@@ -65,9 +65,8 @@ def write_cloud(path: Path, count: int) -> None:
     if path.suffix == ".ply":
         with path.open("wb") as file:
             columns = "".join(f"property double {axis}\n" for axis in "xyz")
-            file.write(
-                f"ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{columns}end_header\n".encode()
-            )
+            header = f"ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{columns}end_header\n"
+            file.write(header.encode())
             file.writelines(piece.tobytes() for piece in pieces(count))
         path.with_suffix(".prj").write_text(f"EPSG:{GRID}")
         return

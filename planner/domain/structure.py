@@ -17,6 +17,7 @@ class Part:
     one_sided: bool = False
     box: bool = False  # typed as a box, so it is exactly what the operator meant
     scanned: bool = False  # the closed skin of a point cloud
+    buried: int = 0  # so many of its last faces only close that skin from below
     on_ground: bool = False  # the cloud shows the ground, so its lowest point is no foot
 
 

@@ -96,6 +96,7 @@ class _Site:
                 isinstance(model, Model) and model.one_sided,
                 box=model.mesh is None,
                 scanned=raw.scan is not None,
+                buried=raw.scan.buried if raw.scan else 0,
                 on_ground=raw.scan is not None and len(raw.scan.ground) > 0,
             )
         )

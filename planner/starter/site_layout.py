@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from planner.domain.structure import Structure
 from planner.geometry.shapes import UP, face_vectors, heights_at, lengths, touching_rectangles, unit
+from planner.geometry.sight import Sight
 from planner.geometry.triangle_tree import TriangleTree
 from planner.solids.assumed_ground import feet_of_walls, plane_through
 from planner.solids.sheets import THIN, Sheets
@@ -23,6 +24,7 @@ _NEIGHBOURS = 15.0  # metres: buildings this near are inspected together,
 _COMPARABLE = 0.25  # if they have this share of the largest one's walls
 _KERB = 1.5  # metres: a lower wall is only the edge of a ground plate
 _UPRIGHT = 0.5  # cosine: in a scan, a face steeper than 60 degrees is a wall
+_SCANNED_WALL = 1.5  # metres that the skin of a single surface may be thick
 _STEEP = 0.88  # cosine: over 28 degrees, no pad can stand on it
 
 
@@ -56,7 +58,7 @@ def lay_out(model: Structure, drones: int, ground: Guess[float] | None, everythi
     )
 
     low, high, inside = _box_round(triangles, main)
-    front = None if (land & ~walls).any() else _front_of_lone_face(sheets, main, areas)
+    front = None if (land & ~walls).any() else _front_of_lone_face(triangles[main], sheets.sight, THIN)
     earth = triangles[land if front is None else land & ~main]
     middle = (low + high) / 2
     spots = itertools.product(*np.linspace(low[:2], high[:2], 5).T) if len(earth) else ()
@@ -90,9 +92,14 @@ def lay_out_scan(
     ground = ground or Guess(
         float(low[2]), "the ground is taken to be at the lowest point there", not len(land)
     )
-    row = _pad_row(low, high, lows[walls], highs[walls], drones, None)
+    front = _front_of_lone_face(skin[main], Sight(skin), _SCANNED_WALL)
+    if front is not None and areas @ (lows - lows[main].mean(axis=0)) @ front < 0:
+        front = -front  # the scanner stood where the rest of the cloud is
+    row = _pad_row(low, high, lows[walls], highs[walls], drones, front)
     pads, reason = _pads(row, skin, land, np.empty((0, 3)), ground.value)
-    return Layout(low, high, float(areas[inside.any(axis=1)].sum()), others, ground, pads, reason, False)
+    return Layout(
+        low, high, float(areas[inside.any(axis=1)].sum()), others, ground, pads, reason, front is not None
+    )
 
 
 def _box_round(triangles: Floats, main: Bools) -> tuple[Floats, Floats, Bools]:
@@ -128,19 +135,15 @@ def _main_walls(
     return main, len(np.unique(things[~within]))
 
 
-def _front_of_lone_face(sheets: Sheets, main: Bools, areas: Floats) -> Floats | None:
-    """If the walls face one way with nothing behind them: the level way (3,) that they lean back from."""
-    faces = np.flatnonzero(main)[:: 1 + int(main.sum()) // 20_000]
-    normals, centres, weights = (
-        unit(face_vectors(sheets.triangles[faces])),
-        sheets.triangles[faces].mean(axis=1),
-        areas[faces],
-    )
+def _front_of_lone_face(walls: Floats, sight: Sight, thickness: float) -> Floats | None:
+    """If `walls` (f, 3, 3) face one way with nothing behind: the level way (3,) that they lean back from."""
+    walls = walls[:: 1 + len(walls) // 20_000]
+    normals, centres, weights = unit(face_vectors(walls)), walls.mean(axis=1), lengths(face_vectors(walls))
     spread, axes = np.linalg.eigh(normals.T * weights @ normals / weights.sum())
     front = axes[:, -1] * (-1 if axes[2, -1] < 0 else 1)
     if spread[-1] < 0.6 or abs(front @ UP) > _STEEP:
         return None
-    clear = [sheets.sight.first_hits(centres + THIN * side, side)[1] < 0 for side in (front, -front)]
+    clear = [sight.first_hits(centres + thickness * side, side)[1] < 0 for side in (front, -front)]
     return unit(front * (1, 1, 0)) if weights[clear[0] & clear[1]].sum() > 0.6 * weights.sum() else None
 
 

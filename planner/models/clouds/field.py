@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from planner.kernel import kernel
 from planner.models.clouds.cloud import Singles
-from planner.models.clouds.lattice import Lattice
+from planner.models.clouds.lattice import MARGIN, Lattice
 from planner.types import Bools, Floats
 
 _BLUR = 1.0  # nodes
@@ -21,6 +21,10 @@ _CAREFUL = (0.5, 0.5, 1.0)  # shares of what is lacking; neighbouring points men
 
 def enclosing_field(lattice: Lattice, solid: Bools, pieces: list[Singles]) -> Singles:
     """About the cells from each node to the skin; negative inside."""
+    # Above and beside the points there is only air, or the skin would be open at the lattice's sides.
+    solid = np.pad(
+        solid[MARGIN:-MARGIN, MARGIN:-MARGIN, :-MARGIN], ((MARGIN, MARGIN), (MARGIN, MARGIN), (0, MARGIN))
+    )
     share = ndimage.gaussian_filter(solid, _BLUR, output=np.float32, mode="nearest", truncate=3)
     field: Singles = -_BLUR * ndtri(np.clip(share, 0.005, 0.995))  # undoes the blur of a flat face
     for _ in range(_FITS):
@@ -30,6 +34,7 @@ def enclosing_field(lattice: Lattice, solid: Bools, pieces: list[Singles]) -> Si
         for piece in pieces:
             _measure(field, piece, lattice.corner, lattice.cell, drops, True)
         field -= part * drops
+    assert min(field[[0, -1]].min(), field[:, [0, -1]].min(), field[:, :, -1].min()) > 0, "the skin is open"
     return field
 
 

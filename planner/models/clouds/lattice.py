@@ -39,7 +39,7 @@ class Lattice:
 
     def nodes_across(self, metres: float) -> int:
         """An odd number, at least 3, for a filter that is to span so much."""
-        return max(3, 2 * round(metres / self.cell / 2) + 1)
+        return max(3, 2 * round(min(metres / self.cell / 2, max(self.shape))) + 1)
 
 
 def bounds(pieces: list[Singles]) -> Floats:

@@ -44,8 +44,10 @@ def wrap_cloud(path: Path, cloud: Cloud, settings: Placed) -> RawModel:
     box = bounds(pieces)
     if not np.isfinite(box).all():
         raise InputError(path, "", "a coordinate is beyond all measure", "Export the cloud again.")
+    if not np.ptp(box, axis=0).any():
+        raise InputError(path, "", "all its points are in one place", "Export the cloud again.")
     dense = _dense_part((cloud.sample() - cloud.origin) @ matrix, box)
-    if np.ptp(dense, axis=0).max() < MAX_REACH < np.ptp(box, axis=0).max():
+    if 4 * np.ptp(dense, axis=0).max() < MAX_REACH < np.ptp(box, axis=0).max():
         problem = f"a few of its points lie up to {np.ptp(box, axis=0).max() / 1000:,.0f} km from the rest"
         raise InputError(path, "", problem, "Crop the cloud to the site.")
     if _cell_for(box) > 1.5 * _cell_for(dense):  # stray points must not make all of it coarse

@@ -8,10 +8,11 @@ from scipy.spatial.transform import Rotation
 
 from planner import plan_mission
 from planner.airspace.airspace import Airspace
-from planner.inputs.mission_file import revise
+from planner.inputs.mission_file import load_mission, revise
 from planner.models.clouds import wrap
 from planner.models.formats import read_model
 from planner.models.placement import load_structure
+from planner.starter.mission_text import write_starter_mission
 from tests.support.clouds import house, level, sheet, walls, without, write_ply
 from tests.support.missions import mesh_mission
 from tests.support.shapes import along
@@ -57,6 +58,16 @@ def test_every_point_is_enclosed_whatever_the_cloud(skin, seed):
             [points, [(900, 40, 3), (-5, 2, 300), (3, 3, -80)]]
         )  # so far that they are wrapped apart
     assert enclosed(skin(points), points, WAYS[::3]).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_skin_is_closed_where_a_thinly_scanned_wood_meets_the_clouds_edge(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    points = np.vstack(
+        [rng.uniform((-10, -10, 0), (10, 10, 9), (500, 3)), level(20, 20, 0, spacing=1.5, rng=rng)]
+    )
+    model = read_model(write_ply(tmp_path / "wood.ply", points))
+    assert enclosed(trimesh.Trimesh(model.vertices, model.faces, process=False), points, WAYS[::3]).all()
 
 
 def test_the_skin_is_close_and_smooth_on_a_noisy_wall_that_lies_askew(skin):
@@ -131,3 +142,36 @@ def test_past_the_edge_of_a_scanned_slope_the_ground_runs_on(tmp_path):
         False,
         True,
     ]
+
+
+def test_there_is_rock_beyond_the_narrow_rim_of_a_scanned_pit(tmp_path):
+    pit = np.vstack([level(40, 40, 0, spacing=0.5), walls((40, 40, 20), spacing=0.5)])
+    rim = without(level(50, 50, 20, spacing=0.5), (-20, -20, 19), (20, 20, 21))
+    mission = mesh_mission(write_ply(tmp_path / "a.ply", np.vstack([pit, rim])))
+    mission = revise(mission, {"fleet": [PAD | {"pad": (0, 0, 0)}]})
+    free = Airspace(mission, load_structure(mission)).is_free
+    assert free(np.array([(0, 32, 12.0), (-35, 5, 19), (0, 32, 24), (0, 14, 8)])).tolist() == [
+        False,
+        False,
+        True,
+        True,
+    ]
+
+
+def test_a_scan_of_one_facade_is_solid_behind(tmp_path):
+    street = sheet((-15, 0, 0), (30, 0, 0), (0, 18, 0), 0.5)
+    write_ply(tmp_path / "a.ply", np.vstack([sheet((-15, 0, 0), (30, 0, 0), (0, 0, 14)), street]))
+    doubts = write_starter_mission(tmp_path / "a.ply", tmp_path / "job.yaml", up="z")
+    assert any(doubt.startswith("one_sided: true") for doubt in doubts)
+    plan = plan_mission(load_mission(tmp_path / "job.yaml"), iterations=10)
+    legs = np.vstack([along(np.array(sortie.path), 0.1) for sortie in plan.sorties])
+    assert not ((legs[:, 1] < 2) & (np.abs(legs[:, 0]) < 15) & (legs[:, 2] < 14)).any()
+    assert len(plan.survey.viewpoints) > 15
+
+
+def test_a_gap_down_to_unscanned_ground_leaves_the_site_level(tmp_path):
+    write_ply(tmp_path / "a.ply", without(house(HALL), (-6, -9, -1), (6, -7, 8)))
+    write_starter_mission(tmp_path / "a.ply", tmp_path / "job.yaml")
+    mission = load_mission(tmp_path / "job.yaml")
+    assert [drone.pad[2] for drone in mission.fleet] == [0, 0]
+    assert Airspace(mission, load_structure(mission)).is_free(np.array([(0, -12, 3.0)])).all()
