@@ -26,13 +26,13 @@ from tests.support.pictured_flight import exif_at, jpeg_bytes, read_table, write
 DRONES = ("alpha", "bravo", "charlie", "delta")
 
 
-def make(root, like, count):
+def make(root, like, count, quality):
     """Each image is the real photo, tiled. One is cut short, and one has lost some sectors."""
     tile, whole = Image.open(like), Image.new("RGB", (5472, 3648))
     for left in range(0, whole.width, tile.width):
         for top in range(0, whole.height, tile.height):
             whole.paste(tile, (left, top))
-    body = jpeg_bytes(whole, quality=93, subsampling="4:2:2")[2:]
+    body = jpeg_bytes(whole, quality=quality, subsampling="4:2:2")[2:]
     for index, exposure in enumerate(write_flight(root / "flight", DRONES, columns=count // 4, rows=4)):
         tags = exif_at(exposure.time + 999 * DRONES.index(exposure.drone)).tobytes()
         data = b"\xff\xd8\xff\xe1" + (len(tags) + 2).to_bytes(2) + tags + body
@@ -117,10 +117,11 @@ if __name__ == "__main__":
     parser.add_argument("root", type=Path, metavar="DIR")
     parser.add_argument("--like", type=Path, help="a real photo")
     parser.add_argument("--count", type=int, default=2000)
+    parser.add_argument("--quality", type=int, default=89, help="of the JPEGs")
     parser.add_argument("--out", type=Path, help="a folder on a disk that the copies will fill")
     arguments = parser.parse_args()
     if arguments.step == "make":
-        make(arguments.root, arguments.like, arguments.count)
+        make(arguments.root, arguments.like, arguments.count, arguments.quality)
     elif arguments.step == "time":
         timed(arguments.root)
     else:
