@@ -18,7 +18,8 @@ def write_remaining(folder: Path, plan: Plan, remaining: Sequence[int]) -> Path 
 
 
 def write_retakes(folder: Path, plan: Plan, retakes: Sequence[int]) -> Path | None:
-    return _write_mission(folder, "retakes", "The photos that have no good image.", plan, retakes)
+    """With a stop for each, since motion may be what spoilt them."""
+    return _write_mission(folder, "retakes", "The photos that have no good image.", plan, retakes, stop=True)
 
 
 def write_revisit(folder: Path, plan: Plan) -> None:
@@ -26,7 +27,9 @@ def write_revisit(folder: Path, plan: Plan) -> None:
     _write_mission(folder, "revisit", "The same poses, for another visit.", plan, everything)
 
 
-def _write_mission(folder: Path, stem: str, heading: str, plan: Plan, wanted: Sequence[int]) -> Path | None:
+def _write_mission(
+    folder: Path, stem: str, heading: str, plan: Plan, wanted: Sequence[int], stop: bool = False
+) -> Path | None:
     mission = plan.mission
     points = folder / f"{stem}.csv"
     if mission.inspection.points == points.resolve():  # that file is this flight's own input
@@ -39,7 +42,7 @@ def _write_mission(folder: Path, stem: str, heading: str, plan: Plan, wanted: Se
     viewpoints = (plan.survey.viewpoints[index] for index in wanted)
     write_csv(points, "x,y,z,yaw,pitch", ((*view.position, view.yaw, view.pitch) for view in viewpoints))
     values = mission.model_dump(mode="json", exclude_none=True)
-    keys = ("distance", "resolution", "camera", "pitch_limits")
+    keys = ("distance", "resolution", "camera", "pitch_limits", *(() if stop else ("capture",)))
     kept = {key: value for key, value in values["inspection"].items() if key in keys}
     values["inspection"] = {"points": points.name, **kept}
     text = yaml.safe_dump(values, sort_keys=False, default_flow_style=None, allow_unicode=True)

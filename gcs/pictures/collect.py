@@ -88,7 +88,7 @@ def _seen_from(folder: Path, other: Path) -> str:
 def _joined(visit: Visit, album: Album, pictures: list[Picture], aside: list[SetAside]) -> Album:
     """This run's word stands for the images that it read, and for the exposures that it filled."""
     images: list[Picture | SetAside] = [*pictures, *aside]
-    judged = {(image.drone, image.key or image.source) for image in images}
+    judged = {(image.drone, image.key) for image in images}
     keys, filled = {p.key for p in pictures}, {(p.drone, p.serial) for p in pictures}
     files, kept = {name for p in pictures for name in (p.file, p.raw)}, []
     for old in album.pictures:
@@ -97,14 +97,8 @@ def _joined(visit: Visit, album: Album, pictures: list[Picture], aside: list[Set
                 put_away(visit.folder, name)
         elif is_there(visit.folder, old):
             kept.append(old)
-    read = {(image.drone, image.source) for image in images}
-    aside += [
-        old
-        for old in album.set_aside
-        if (old.drone, old.key or old.source) not in judged
-        and old.key not in keys
-        and (old.key or (old.drone, old.source) not in read)
-    ]
+    read = {image.key for image in images if image.key} | {(i.drone, i.source) for i in images}
+    aside += [old for old in album.set_aside if (old.key or (old.drone, old.source)) not in read]
     order = {name: drone.index for name, drone in visit.board.drones.items()}
     return replace(
         album,

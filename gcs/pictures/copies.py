@@ -46,7 +46,7 @@ def make_copies(
 ) -> tuple[list[Picture], list[SetAside]]:
     """Returns the pictures, and the shots that proved damaged."""
     earlier = {picture.file: picture for picture in known}
-    pictures, damaged, jobs = [], [], {}
+    pictures, damaged, unread, jobs = [], [], [], {}
     tags = geotags(visit.plan.mission.site, [picture for _, picture in placed])
     pool = ThreadPoolExecutor(min(_MOST_WORKERS, (os.cpu_count() or 1) + 2))  # some wait for the disk
     try:
@@ -64,6 +64,8 @@ def make_copies(
                     pictures.append(job.result())
                     done.write(b"\n" + _PICTURE.dump_json(pictures[-1]))
                     done.flush()
+                    if (raw := jobs[job][0].raw) and not pictures[-1].raw:
+                        unread.append(set_aside(Shot(raw), jobs[job][1], "damaged: it cannot be read"))
                 except jpeg.DamagedError as error:
                     damaged.append(set_aside(*jobs[job], f"damaged: {error}"))
                 progress(
@@ -71,7 +73,7 @@ def make_copies(
                 )
     finally:
         pool.shutdown(cancel_futures=True)
-    return pictures, damaged
+    return pictures, damaged + unread
 
 
 def _same(made: Picture, wanted: Picture) -> bool:

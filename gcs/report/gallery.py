@@ -35,7 +35,9 @@ def load_gallery(folder: Path, mission: Mission) -> Gallery | None:
     if album.earlier:
         there = folder / album.earlier
         try:
-            then, before = load_plan(there / "plan.json").mission, read_album(there) or Album()
+            if (before := read_album(there)) is None:
+                raise InputError(there, "", "it holds no pictures any more", "Give --earlier its new place.")
+            then = load_plan(there / "plan.json").mission
             link = (
                 there.as_uri() if PurePath(album.earlier).is_absolute() else quote(os.fsencode(album.earlier))
             )

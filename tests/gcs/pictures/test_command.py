@@ -119,6 +119,7 @@ def test_swapped_cards_are_named(day, capsys):
     day.card("alpha"), day.card("bravo")
     assert day.run(f"alpha={day.root / 'bravo'}", f"bravo={day.root / 'alpha'}") == 1
     assert not day.placed() and "fits the flight of bravo better" in capsys.readouterr().out
+    assert day.run(day.card("alpha"), day.card("bravo")) == 0 and len(read_table(day.out)) == 30
 
 
 def test_raw_files_and_litter(day):
