@@ -74,6 +74,7 @@ def main():
                 was, now = before[each["drone"]], owner.everything()
             differing = sorted(key for key in was if was[key] != now.get(key))
             wrong = [key for key in differing if not LEARNT.match(key) or key in each["parameters"]]
+            wrong += [f"{key} (not dumped)" for key in each["parameters"] if key not in was]
             print(f"{each['vehicle']}: Covey set {len(each['parameters'])} of {len(was) - 2} parameters")
             print(f"  differ: {', '.join(differing)}\n  of those, not the firmware's own: {wrong or 'none'}")
             failed |= bool(wrong)

@@ -46,7 +46,11 @@ class Owner:
                 lambda index=index: send.param_request_read_send(*self.target, b"", index),
                 lambda message, index=index: message.param_index == index,
             )
-        return {each.param_id: struct.pack("<f", each.param_value) for each in values.values()}
+        return {
+            each.param_id: struct.pack("<f", each.param_value)
+            for each in values.values()
+            if each.param_index < count
+        }
 
     def store(self, kind, items):
         """Each item is a command, a frame, a first parameter, and x, y and z."""

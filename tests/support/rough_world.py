@@ -51,7 +51,10 @@ class RoughWorld(World):
         if isinstance(message, Cleared):
             plan = self.job.plan
             budget = error_budget(plan, plan.mission.drone(message.drone), RTK, not self.height_drift)
-            message = replace(message, budget=budget)
+            room = (
+                self.safety.clearance - budget.total
+            )  # none is left, as after a preflight that only just passes
+            message = replace(message, budget=replace(budget, placement=budget.placement + room))
         if not isinstance(message, Status | Exposure):
             return super().tell(message)
         queue = self.late[message.drone]
@@ -75,7 +78,7 @@ class RoughWorld(World):
         yield replace(status, position=self._noisy(name, status.position), battery=battery)
         if not drone.armed:
             self.armed_at[name] = self.now
-        error = self.height_drift * (self.now - self.armed_at[name]) + self.dice.gauss(0, 0.05)
+        error = self.height_drift * (self.now - self.armed_at[name]) + self.dice.gauss(0, 0.1)
         if name not in self.fix_lost:
             yield Fix(name, self.now, "RTK", RTK, self.dice.random() > 0.01, error)
             return
@@ -117,7 +120,8 @@ class RoughWorld(World):
 def windy_job(site, wind):
     mission = revise(SITES[site](), {"planning": {"wind": wind}, "site": {"accuracy": 0.3}})
     if site == "swaps":  # the reserve that Covey advises for such small batteries
-        mission = revise(mission, {"planning": {"reserve": 0.35}})
+        fleet = [drone.model_dump() | {"batteries": 15} for drone in mission.fleet]
+        mission = revise(mission, {"planning": {"reserve": 0.35}, "fleet": fleet})
     return plan_job(mission, PlanOptions(budget=Budget(iterations=300)))
 
 

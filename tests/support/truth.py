@@ -96,6 +96,8 @@ def _best_errors(wanted, photos):
     for index, near in enumerate(cKDTree(photos[:, :3]).query_ball_point(wanted[:, :3], 3.0)):
         if near:
             difference = photos[near] - wanted[index]
+            if wanted[index, 4] == -90:  # straight down, either way up is the same picture
+                difference[:, 3] = (difference[:, 3] + 90) % 180 - 90
             metres = np.linalg.norm(difference[:, :3], axis=1)
             degrees = np.abs((difference[:, 3:] + 180) % 360 - 180).max(axis=1)
             choice = np.maximum(metres / POSITION_TOLERANCE, degrees / ANGLE_TOLERANCE).argmin()

@@ -13,6 +13,7 @@ from planner.error_budget import ErrorBudget
 _LASTING = 2.0  # seconds of trouble; one bad report is noise
 _UNHEARD = 10.0  # seconds without a word of its fix, though the rest is heard
 _OVERRULED_MARGIN = 0.5  # of the accuracy at preflight, or of a metre if that is more
+_WOBBLE = 0.2  # metres by which reported heights and accuracies come and go
 _WARNING_SPACING = 60.0  # seconds
 _FEWEST_HEIGHTS = 5
 
@@ -41,7 +42,7 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status, previous: St
 def allowance(budget: ErrorBudget, clearance: float) -> float:
     """The sum at which a budget is spent. One that was overruled may still not grow much."""
     if budget.total <= clearance:
-        return clearance
+        return max(clearance, budget.total + _WOBBLE)
     return budget.total + _OVERRULED_MARGIN * max(budget.position, 1.0)
 
 
@@ -56,7 +57,7 @@ def _trouble(accuracy: Accuracy, fix: Fix, clearance: float) -> str:
     apart, drift = 0.0, budget.drift
     if len(errors) >= _FEWEST_HEIGHTS:
         apart = abs(median(errors))
-        drift = max(0.0, apart - fix.accuracy[1])  # the satellites' height errs too
+        drift = max(0.0, apart - max(fix.accuracy[1], _WOBBLE))  # the satellites' height errs too
     total, allowed = budget.total_with(fix.accuracy, drift), allowance(budget, clearance)
     if round(total, 6) <= allowed:
         return ""
