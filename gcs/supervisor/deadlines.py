@@ -27,6 +27,7 @@ LAUNCH = 45.0
 UPLOAD = 120.0  # and for each waypoint:
 UPLOAD_PER_WAYPOINT = 10.0
 BRAKING, DECELERATION = 1.5, 1.5  # seconds, and m/s²
+GUSTS = 0.5  # m/s
 MOVING_ASIDE = 20.0
 LEG, LEG_FACTOR = 15.0, 1.6  # seconds, beyond so many times the prediction
 HOVER, HOVER_TO_END_AN_UPLOAD = 55.0, 65.0
@@ -159,7 +160,8 @@ def _a_standstill(fleet: Fleet, drone: SupervisedDrone) -> float:
     """In gusts a hovering drone never reports that it is still."""
     if drone.state.motion is not Motion.BRAKING or drone.mode != "hold":
         return NEVER
-    return drone.entered[Motion] + BRAKING + drone.spec.speed / DECELERATION
+    swinging = drone.reports.status is not None and drone.reports.status.speed > GUSTS
+    return drone.entered[Motion] + (BRAKING + drone.spec.speed / DECELERATION) * (2 if swinging else 1)
 
 
 def _an_arrival(fleet: Fleet, drone: SupervisedDrone) -> float:

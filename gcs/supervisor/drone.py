@@ -113,6 +113,7 @@ class Hover:
     waiting: Stay  # since it last got on with a sortie
     station: Vec3 | None = None  # where it should hover or is being moved to; None until it has stopped
     giving_way_since: float | None = None  # None while the interlock lets it fly
+    moving_at: float = 0.0  # when it last reported that it was not still
     strays: int = 0  # reports in a row from off its station
     drifts: int = 0  # times that it had to be brought back
     corrections: int = 0  # moves back on to its leg since it last flew

@@ -90,9 +90,12 @@ def _spare(plan: Plan, router: Router, drone: Drone, round_trip: float) -> Avail
     charge = available.charge - (pushed_off if any(left < interruption for left in earlier) else interruption)
     if charge < 0 and available.spare_batteries:
         debt = pushed_off if min([*earlier, last]) < interruption else 0
-        return replace(
-            available, charge=available.spare_charge - debt, spare_batteries=available.spare_batteries - 1
-        )
+        charge, spares = available.spare_charge - debt, available.spare_batteries - 1
+        while (
+            charge < 0 and spares and available.spare_charge > round_trip
+        ):  # small batteries need more trips
+            charge, spares = charge + available.spare_charge - round_trip, spares - 1
+        return replace(available, charge=charge, spare_batteries=spares)
     return replace(available, charge=charge)
 
 

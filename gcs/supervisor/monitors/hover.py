@@ -15,6 +15,7 @@ from planner.traffic.track import WANDER
 from planner.types import Vec3
 
 _STILL = 0.35  # m/s
+_TURNING = 0.7  # seconds; a drone that has overshot is still for less than this before it swings back
 _ARRIVED = 0.45  # metres
 GETTING_ON = 2.0  # metres of flight that end a wait
 _WALL_SLACK = 0.25  # metres of clearance that a hovering drone may lose
@@ -30,9 +31,11 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     elif motion is Motion.FLYING:
         hover.waiting.follow(status.position, status.time, GETTING_ON + drone.noise)
 
+    if status.speed >= _STILL:
+        hover.moving_at = status.time
     if motion is Motion.FLYING:
         hover.station = None
-    elif motion is Motion.BRAKING and status.mode == "hold" and status.speed < _STILL:
+    elif motion is Motion.BRAKING and status.mode == "hold" and status.time - hover.moving_at > _TURNING:
         settle(fleet, drone)
     elif hover.station is None or status.mode != "hold":
         return

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -12,7 +13,7 @@ from gcs.supervisor import deadlines
 from gcs.supervisor.gauge import Gauge
 from gcs.supervisor.scatter import Scatter
 from tests.support.rough_world import RoughWorld, rough_history, rough_violations, windy_job
-from tests.support.scenes import entries, fly_out, said
+from tests.support.scenes import entries, fly_out, midway, said
 
 
 @pytest.mark.parametrize("seed", [3, 7, 29])
@@ -107,3 +108,18 @@ def test_an_offset_that_lasts_is_not_scatter():
         steady.learn((0.9, 0.0, 0.0))
         noisy.learn((dice.gauss(0.9, 0.5), dice.gauss(0, 0.5), 0.0))
     assert (steady.metres, noisy.metres) == (0, pytest.approx(0.59, abs=0.1))
+
+
+def test_the_turning_point_of_an_overshoot_is_not_taken_for_its_hover():
+    world = midway()
+    while world.drones["bravo"].speed < 1:
+        world.run(world.now + 0.5)
+    world.tell(Order("hold"))
+    while world.drones["bravo"].mode != "hold":
+        world.run(world.now + 0.5)
+    last = world.drones["bravo"].status(world.now)
+    x, y, z = last.position
+    swing = [(0, 2.5), (2, 1.5), (2.4, 0.2), (2.1, 0.9), (1.4, 1), (0.7, 0.6), (0.2, 0.3), *[(0, 0.1)] * 6]
+    for step, (up, speed) in enumerate(swing, 1):
+        world.tell(replace(last, time=last.time + step / 2, position=(x, y, z + up), speed=speed))
+    assert not said(world, "drifted")

@@ -8,6 +8,7 @@ from planner.job import PlanOptions, plan_job
 from planner.routing.problem import Budget
 from tests.support.histories import site_job
 from tests.support.missions import box_mission
+from tests.support.rough_world import windy_job
 from tests.support.world import World
 
 QUICK = PlanOptions(budget=Budget(iterations=100))
@@ -63,3 +64,7 @@ def test_least_total_flight_does_not_spend_what_an_interruption_needs():
     plan = plan_mission(mission, objective="total", iterations=200)
     assert len(plan.recoveries) >= 2
     assert min(recovery.margin for recovery in plan.recoveries) >= 0
+
+
+def test_an_interruption_that_outlasts_one_small_battery_is_paid_from_several():
+    assert windy_job("swaps", 8).plan.recoveries
