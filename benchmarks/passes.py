@@ -6,6 +6,7 @@ The default site is a small box. Needs COVEY_ARDUCOPTER or COVEY_PX4, unless it 
 """
 
 import argparse
+import math
 import sys
 import tempfile
 from collections import defaultdict
@@ -23,6 +24,7 @@ from planner.inputs.mission_file import load_mission, revise
 from planner.job import plan_job
 from planner.passes.corridor import swings
 from planner.passes.speed_limit import sharp_speeds
+from planner.traffic.segments import beyond
 from tests.support.missions import box_mission
 from tests.support.truth import read_tracks
 from tests.support.vehicles import distances_to_path, rig
@@ -41,10 +43,10 @@ def fly(options, plan, sortie):
         with rig(plan.mission, Path(folder), real=not options.simulated, speedup=options.speedup) as flight:
             flight.prepare(sortie)
             flight.start(sortie)
-            in_line = [n for n, waypoint in enumerate(sortie.waypoints) if waypoint.passage == "straight"]
-            for waypoint in in_line[3 :: max(len(in_line) // options.holds, 1)] if options.holds else ():
-                flight.until(lambda status, n=waypoint: status.waypoint >= n and status.speed > 2)
-                hold(flight)
+            photos = [waypoint for waypoint in sortie.waypoints if waypoint.viewpoint is not None]
+            for share in np.linspace(0, 1, options.holds + 2)[1:-1]:
+                flight.until(lambda _, share=share: len(flight.exposures) >= share * len(photos))
+                hold(flight, photos)
             for waypoint in range(2, len(sortie.waypoints)):
                 flight.until(lambda status, waypoint=waypoint: status.waypoint >= waypoint)
             landed = flight.landed()
@@ -53,15 +55,24 @@ def fly(options, plan, sortie):
         return read_tracks(folder)[sortie.drone], reported, landed.time - armed.time
 
 
-def hold(flight):
-    before = flight.until(lambda status: True)
+def hold(flight, photos):
+    """Holds it at speed. Then, as the supervisor would, takes it back to any photo that it slid past."""
+    flight.until(lambda status: status.speed > 1.3)
     flight.vehicle.hold()
-    seen = len(flight.reports)
-    flight.at_rest()
-    places = [report.position for report in flight.reports[seen:] if hasattr(report, "speed")]
-    furthest = np.linalg.norm(np.subtract(places, before.position), axis=1).max()
-    allowed = stopping_distance(before.speed)
-    print(f"held at {before.speed:.1f} m/s: {furthest:.1f} m on from its last report, of {allowed:.1f} m")
+    seen = len(flight.of(Status))
+    rest = flight.at_rest()
+    statuses = flight.of(Status)
+    last = next(status for status in reversed(statuses[:seen]) if status.mode == "mission")
+    slid = max(math.dist(status.position, last.position) for status in statuses[seen:])
+    before, due = photos[len(flight.exposures) - 1 : len(flight.exposures) + 1]
+    print(
+        f"held at {last.speed:.1f} m/s on the way to a {due.passage} photo: {slid:.1f} m on from its last "
+        f"report in the mission, where the corridor allows {stopping_distance(last.speed):.1f} m"
+    )
+    if due.passage != "stop" and beyond(rest.position, before.position, due.position) > 0.2:
+        flight.vehicle.go_to(due.position)
+        flight.at_rest()
+        flight.vehicle.hold()
     flight.vehicle.resume()
 
 

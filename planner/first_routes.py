@@ -15,7 +15,8 @@ from planner.traffic.balance import last_landing, shared_anew
 from planner.traffic.schedule import SortieKey, schedule
 
 _WAITING_SHARE = 0.04  # of a battery: the most that is set aside for waits; beyond that, launches move
-_RESHARING, _MOST_RESHARED = 3500, 4000  # trials, and viewpoints
+_RESHARING, _MOST_RESHARINGS = 12_000, 4  # trials of each further search, and searches
+_RESHARED = 1200  # viewpoints in all those searches together, so that a large job has none
 _AMPLE = 20_000  # trials; whoever asks for fewer wants a quick answer, so arranging is cut short too
 _PLENTY = 100  # batteries, to learn how many the job needs
 
@@ -50,18 +51,18 @@ def _arranged(
 ) -> Arranged:
     share = 0.0 if budget.interrupted() else min(1.0, 0.1 + (budget.iterations or _AMPLE) / _AMPLE)
     best = arrange(router, problem, sorties, share)
-    if not reshare or budget.interrupted() or len(problem.todo) > _MOST_RESHARED:
-        return best
-    brief = replace(budget, seconds=None, iterations=min(budget.iterations or _RESHARING, _RESHARING))
-    # Launches that were put off count as waits too.
-    first = {sortie.drone: sortie.launch for sortie in reversed(best.untimed)}
-    prompt = [sortie.delayed(-first[sortie.drone]) for sortie in best.untimed]
-    if other := shared_anew(router, problem, prompt, best.timed, brief):
-        return min(
-            best,
-            arrange(router, problem, other.sorties, share / 2),
-            key=lambda each: last_landing(each.timed),
-        )
+    trials = min(budget.iterations or _RESHARING, _RESHARING)
+    for attempt in range(1, 1 + reshare * min(_MOST_RESHARINGS, int(share * _RESHARED / len(problem.todo)))):
+        brief = replace(budget, seconds=None, iterations=trials, seed=budget.seed + attempt)
+        # Launches that were put off count as waits too.
+        first = {sortie.drone: sortie.launch for sortie in reversed(best.untimed)}
+        prompt = [sortie.delayed(-first[sortie.drone]) for sortie in best.untimed]
+        if budget.interrupted() or not (
+            other := shared_anew(router, problem, prompt, best.timed, brief, attempt % 2 == 0)
+        ):
+            break
+        arranged = arrange(router, problem, other.sorties, share / 3)
+        best = min(best, arranged, key=lambda each: last_landing(each.timed))
     return best
 
 

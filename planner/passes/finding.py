@@ -3,13 +3,14 @@
 import heapq
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from planner.flight_model import re_aims
 from planner.geometry.shapes import dot, lengths, row_labels, unit
-from planner.types import Floats, Ints
+from planner.types import Bools, Floats, Ints
 
 _NEIGHBOURS = 6  # on the same level
 _LEVEL = 0.25  # metres of rise per metre across, at most
@@ -20,19 +21,28 @@ _PLUMB = 0.05  # metres
 _CHANGE = 5.0  # seconds from one pass to another
 
 
-def find_passes(positions: Floats, angles: Floats, seconds: Callable[[Floats, Floats], Floats]) -> list[Ints]:
+class Passes(NamedTuple):
+    """Per viewpoint."""
+
+    following: Ints  # in its pass; -1 at the end of one, or outside any
+    bent: Bools  # whether the way there is not in line with its neighbours
+
+
+def find_passes(positions: Floats, angles: Floats, seconds: Callable[[Floats, Bools], Floats]) -> list[Ints]:
     """Each lists two or more of `positions` (n, 3) in a row, and none is in two. `angles` is yaw and pitch.
 
     Where runs cross, those win that take the least time for each photo. That is by the `seconds` for
-    offsets (e, 3) with turns (e,).
+    offsets (e, 3) that are in line or, where true (e,), bent.
     """
     rows, columns = _row_links(positions, angles), _column_links(positions, angles)
     a, b = np.vstack([rows, columns]).T
-    times = seconds(positions[b] - positions[a], np.abs(angles[b] - angles[a]).max(axis=1, initial=0))
+    offsets = positions[b] - positions[a]
+    times = np.column_stack([seconds(offsets, np.full(len(a), bent)) for bent in (False, True)])
     time_of = dict(zip(zip(a.tolist(), b.tolist(), strict=True), times.tolist(), strict=True))
 
     def entry(run: list[int]) -> tuple[float, list[int]]:
-        return (sum(time_of[min(link), max(link)] for link in pairwise(run)) + _CHANGE) / len(run), run
+        links = zip(pairwise(run), bends(positions[run], angles[run]).tolist(), strict=True)
+        return (sum(time_of[min(link), max(link)][bent] for link, bent in links) + _CHANGE) / len(run), run
 
     queue = [entry(run) for links in (rows, columns) for run in _runs(positions, links)]
     heapq.heapify(queue)
@@ -55,6 +65,14 @@ def find_passes(positions: Floats, angles: Floats, seconds: Callable[[Floats, Fl
             for piece in (piece for piece in pieces if len(piece) > 1):
                 heapq.heappush(queue, entry(piece))
     return passes
+
+
+def bends(positions: Floats, angles: Floats) -> Bools:
+    """For each link of a pass, whether the drone turns on it or changes its direction at either end."""
+    ways = unit(np.diff(positions, axis=0))
+    corners = np.r_[False, lengths(np.diff(ways, axis=0)) > 1e-3, False]
+    sloping = np.minimum(np.abs(ways[:, 2]), lengths(ways[:, :2])) > 1e-3
+    return np.asarray(corners[1:] | corners[:-1] | sloping | np.diff(angles, axis=0).any(axis=1))
 
 
 def _column_links(positions: Floats, angles: Floats) -> Ints:

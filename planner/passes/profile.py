@@ -129,7 +129,16 @@ class _Legs:
         limit = np.minimum(np.minimum(sharp, np.roll(sharp, 1)), cruise)
         between_photos = self.is_photo & np.roll(self.is_photo, 1) & ~self.steep
         in_pass = between_photos & ~self.re_aim | (straight | np.roll(straight, 1)) & ~self.upright
-        limit = np.where(in_pass, np.minimum(limit, self.length / interval / INTERVAL_MARGIN), limit)
+        # Round a corner at each end, a short leg is slow enough as it is.
+        slow = (
+            np.sqrt(self.length / self.model.acceleration) + self.model.easing / 2
+            > interval * INTERVAL_MARGIN
+        )
+        limit = np.where(
+            in_pass & (~slow | straight | np.roll(straight, 1)),
+            np.minimum(limit, self.length / interval / INTERVAL_MARGIN),
+            limit,
+        )
         firsts = np.flatnonzero(~np.roll(straight, 1))
         limit = np.repeat(np.minimum.reduceat(limit, firsts), np.diff(firsts, append=len(limit)))
         top = min(cruise, float(path.sharp.max()))

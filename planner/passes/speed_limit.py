@@ -15,6 +15,7 @@ from planner.types import Floats
 
 USUAL_PIXELS = 4000  # across, for a camera that does not say
 INTERVAL_MARGIN = 1.07  # a drone flies a little unevenly, and a camera that is not ready takes nothing
+_SLOWEST_COLUMN = 1.0  # m/s
 _CLOSER = 0.93  # of the wanted step; rows are spread evenly over a wall, so they lie a little closer
 
 
@@ -34,7 +35,7 @@ def sharp_speeds(mission: Mission, views: Sequence[Viewpoint]) -> Floats:
 def as_flown(mission: Mission, drone: Drone) -> Drone:
     """With its climb and descent slowed for columns of photos, since no item of PX4's can do that.
 
-    They hold for the whole flight, so a rate that would have to be halved is kept, and such columns stop.
+    They hold for the whole flight, so they are not made to crawl: such a column has stops instead.
     """
     inspection, model = mission.inspection, flight_model(drone)
     if inspection.capture != "moving" or inspection.stand_off is None:
@@ -46,7 +47,9 @@ def as_flown(mission: Mission, drone: Drone) -> Drone:
         limit = min(limit, spacing / inspection.camera.interval / INTERVAL_MARGIN)
     rates = {"climb_rate": model.climb_rate, "descent_rate": model.descent_rate}
     limit = math.floor(100 * limit) / 100
-    return drone.model_copy(update={key: limit for key, rate in rates.items() if rate / 2 < limit < rate})
+    return drone.model_copy(
+        update={key: limit for key, rate in rates.items() if _SLOWEST_COLUMN <= limit < rate}
+    )
 
 
 def pass_notes(mission: Mission, views: Sequence[Viewpoint], sorties: Sequence[Sortie]) -> list[str]:

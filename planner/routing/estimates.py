@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.geometry.shapes import lengths
+from planner.passes.finding import Passes
 from planner.routing.free_space import FreeSpace
 from planner.routing.pace import Pace
 from planner.routing.problem import AvailableDrone
@@ -34,9 +35,8 @@ class Estimates:
         angles: Floats,
         available_drones: Sequence[AvailableDrone],
         paces: Sequence[Pace],
-        passes: Ints,
+        passes: Passes,
     ) -> None:
-        """`passes` (viewpoints, 2) holds each viewpoint's neighbours in its pass, or -1."""
         self._free_space, self._stops, self._pace = free_space, stops, paces[0]
         self._yaws, self._pitches = angles.T
         ends = [
@@ -47,8 +47,10 @@ class Estimates:
         self._points = np.vstack([free_space.roadmap.positions[stops], ends])
         self._scaled = self._points * self._pace.per_metre
         self._near, self._near_detours = self._near_stops()
-        self._in_pass = (stops[self._near][..., None] == passes[stops][:, None]).any(axis=2)
-        self._in_pass &= self._near_detours == 0
+        here, there = stops[:, None], stops[self._near]
+        onward = passes.following[here] == there
+        self._in_pass = (onward | (passes.following[there] == here)) & (self._near_detours == 0)
+        self._bent = passes.bent[np.where(onward, here, there)]
         self.legs = self._legs(available_drones)
         self.salesmen = [
             self._salesman(available, pace) for available, pace in zip(available_drones, paces, strict=True)
@@ -79,7 +81,7 @@ class Estimates:
             return pace.estimate(offsets, self._near_detours[rows], turns)
         turns = np.maximum(turns, np.abs(self._pitches[near] - self._pitches[rows, None]))
         changing = pace.estimate(offsets, self._near_detours[rows], turns)
-        return np.where(self._in_pass[rows] & pace.timed, pace.in_pass(offsets, turns), changing)
+        return np.where(self._in_pass[rows] & pace.timed, pace.in_pass(offsets, self._bent[rows]), changing)
 
     def _hop(self, pace: Pace, rows: slice) -> float:
         """The usual cost from one stop to the next."""
@@ -177,8 +179,11 @@ class Estimates:
         hop, usual_hop = (self._hop(each, sample) for each in (pace, self._pace))
         model = pace.model
         aiming = (model.yaw_items + model.pitch_items) / 2
-        if pace.moving:  # once for each pass
-            aiming = (aiming + 1.5) * (1 - self._in_pass.sum() / 2 / len(self._stops))
+        if pace.moving:  # once for each pass, and all along a curved one
+            in_passes, bent = (
+                each.sum() / 2 / len(self._stops) for each in (self._in_pass, self._in_pass & self._bent)
+            )
+            aiming = (aiming + 1.5) * (1 - in_passes) + pace.items_per_turn * bent
         return Salesman(
             scale=scale,
             service=pace.service + hop - scale * usual_hop,

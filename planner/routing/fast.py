@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from planner.passes.finding import Passes
 from planner.routing.estimates import Estimates
 from planner.routing.problem import AvailableDrone, Budget, Routes
 from planner.routing.sortie_builder import SortieBuilder
@@ -19,7 +20,7 @@ from planner.search.cooling import TOUR_SHARE
 from planner.search.limit import Limit
 from planner.search.search import Search
 from planner.search.task import Legs, Orders, Salesman
-from planner.types import Ints, Progress
+from planner.types import Progress
 
 _BRIEF = 4000  # trials; a shorter search is followed only at its end
 _FAIR, _AMPLE = 50, 150  # trials per stop that pay for the second search, and for correcting it often
@@ -30,7 +31,7 @@ _FIRST_SHARE = 0.35  # of the budget, for settling territories and the number of
 _ATTEMPTS = 3
 
 
-def solve_fast(builder: SortieBuilder, passes: Ints, budget: Budget, progress: Progress) -> Routes:
+def solve_fast(builder: SortieBuilder, passes: Passes, budget: Budget, progress: Progress) -> Routes:
     started = time.perf_counter()
     seeded = builder.follow(builder.problem.seed_orders)
     available_drones = [

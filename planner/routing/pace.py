@@ -16,7 +16,7 @@ from planner.geometry.shapes import lengths
 from planner.passes.profile import Path, Profile, fly_through
 from planner.passes.speed_limit import INTERVAL_MARGIN, as_flown, sharp_speeds
 from planner.routing.transits import Way
-from planner.types import Floats, Ints, Vec3
+from planner.types import Bools, Floats, Ints, Vec3
 from planner.wind import slowing, spare_acceleration
 
 _METRES = 5000 * np.cumprod(np.tile(np.linspace(0, 1, 48), (4, 1)), axis=0)[-1]  # finest near zero
@@ -51,6 +51,7 @@ class Pace:
         self._pad, self._interval, self.cruise = drone.pad, mission.inspection.camera.interval, drone.speed
         # For the search, at each viewpoint. In a pass, what stops cost is in the legs that leave it.
         self.service = 0.0 if self.moving else self.photo
+        self.items_per_turn = model.yaw_items + self.moving * (model.round_items - model.straight_items)
         self.items_per_stop = model.straight_items if self.moving else model.photo_items
         self._sharp = sharp = float(sharp_speeds(mission, [Viewpoint(drone.pad, 0, 0)])[0])
         self._in_pass = replace(model, speed=max(min(drone.speed, sharp), 0.3) / self._slowing)
@@ -144,12 +145,12 @@ class Pace:
             seconds + detours / self.model.speed + corner * np.minimum(detours / _SLIGHT_DETOUR, 1)
         )
 
-    def in_pass(self, offsets: Floats, turns: Floats) -> Floats:
+    def in_pass(self, offsets: Floats, bent: Bools) -> Floats:
         """The seconds (...) from one photo of a pass to the next (..., 3): both ways' mean."""
         model, level, rise = self._in_pass, lengths(offsets[..., :2]), np.abs(offsets[..., 2])
         ready = INTERVAL_MARGIN * self._interval
         legs = _interpolate(_tables(model)[0], level, rise) + model.easing  # from rest to rest
-        rows = np.maximum(level / model.speed, (turns > 0) * (legs + model.changing_pass) / 2)
+        rows = np.maximum(level / model.speed, bent * legs / 2)
         climbs = []
         for rate in (model.climb_rate, model.descent_rate):
             steady = rise / rate

@@ -8,7 +8,7 @@ from planner.airspace.roadmap import Roadmap
 from planner.domain.mission import Mission
 from planner.domain.sortie import Sortie
 from planner.domain.survey import Viewpoint
-from planner.passes.finding import find_passes
+from planner.passes.finding import Passes, bends, find_passes
 from planner.routing.fast import solve_fast
 from planner.routing.free_space import FreeSpace
 from planner.routing.pace import Pace
@@ -16,7 +16,7 @@ from planner.routing.problem import Budget, Problem, Routes
 from planner.routing.sortie_builder import SortieBuilder, sortie_cost
 from planner.search.shortest import distances_from
 from planner.search.warm_up import warm_up
-from planner.types import Floats, Ints, Progress, quiet
+from planner.types import Bools, Floats, Ints, Progress, quiet
 
 
 class Router:
@@ -25,16 +25,17 @@ class Router:
     def __init__(self, mission: Mission, viewpoints: Sequence[Viewpoint], roadmap: Roadmap) -> None:
         self.mission, self.viewpoints, self.roadmap = mission, viewpoints, roadmap
         self._whole_space = self._last_space = FreeSpace(roadmap)
-        self._passes = np.full((len(viewpoints), 2), -1)  # each viewpoint's neighbours in its pass
+        self._passes = Passes(np.full(len(viewpoints), -1), np.zeros(len(viewpoints), np.bool_))
         if mission.inspection.capture == "moving":
             poses = np.array([(*view.position, view.yaw, view.pitch) for view in viewpoints], float)
             paces = [Pace(mission, drone) for drone in mission.fleet]
 
-            def seconds(offsets: Floats, turns: Floats) -> Floats:
-                return np.asarray(np.mean([pace.in_pass(offsets, turns) for pace in paces], axis=0))
+            def seconds(offsets: Floats, bent: Bools) -> Floats:
+                return np.asarray(np.mean([pace.in_pass(offsets, bent) for pace in paces], axis=0))
 
             for run in find_passes(poses[:, :3], poses[:, 3:], seconds):
-                self._passes[run[1:], 0], self._passes[run[:-1], 1] = run[:-1], run[1:]
+                self._passes.following[run[:-1]] = run[1:]
+                self._passes.bent[run[:-1]] = bends(poses[run, :3], poses[run, 3:])
 
     def warm_up(self, progress: Progress = quiet) -> None:
         """Compile or load the search, so that no drone has to hover while that happens."""

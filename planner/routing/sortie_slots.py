@@ -134,7 +134,7 @@ class SortieSlots:
             model, gate = pace.model, self.builder.free_space.gate(self.available_drones[slot.owner])
             charge, items = self._needs[row]
             fixed = charge - like.scale * forecast.legs[row] - like.service * len(order)
-            tallied = model.yaw_items * forecast.turns[row] + model.pitch_items * forecast.tilts[row]
+            tallied = pace.items_per_turn * forecast.turns[row] + model.pitch_items * forecast.tilts[row]
             unforeseen = items - pace.items_per_stop * len(order) - tallied if order else 0
             salesman = Salesman(
                 scale=like.scale,
@@ -145,7 +145,7 @@ class SortieSlots:
                 charge=charges[row],
                 room=pace.free_items - unforeseen - _SPARE_ITEMS,
                 per_stop=pace.items_per_stop,
-                per_turn=model.yaw_items,
+                per_turn=pace.items_per_turn,
                 per_tilt=model.pitch_items,
             )
             salesmen.append(salesman)

@@ -15,7 +15,12 @@ _FIRST_SHARE = 0.6
 
 
 def shared_anew(
-    router: Router, problem: Problem, untimed: Sequence[Sortie], timed: Sequence[Sortie], budget: Budget
+    router: Router,
+    problem: Problem,
+    untimed: Sequence[Sortie],
+    timed: Sequence[Sortie],
+    budget: Budget,
+    afresh: bool = False,
 ) -> Routes | None:
     """Unscheduled routes that move work off the drones that wait. None if that promises little."""
     alone, together = _finishes(untimed), _finishes(timed)
@@ -28,7 +33,9 @@ def shared_anew(
     late = tuple(
         replace(a, ready_at=a.ready_at + lags.get(a.drone.name, 0.0)) for a in problem.available_drones
     )
-    found = router.solve(replace(problem, available_drones=late, seed_orders=_orders(untimed)), budget)
+    found = router.solve(
+        replace(problem, available_drones=late, seed_orders={} if afresh else _orders(untimed)), budget
+    )
     routes = router.follow(problem, _orders(found.sorties))
     return routes if _photos(routes.sorties) >= _photos(untimed) else None
 

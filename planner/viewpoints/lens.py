@@ -36,6 +36,7 @@ class Lens:
     overlap: tuple[float, float]  # across, and down
     pitch_limits: tuple[float, float]
     frame: Frame
+    moving: bool = False  # photos are taken without stopping
 
     @classmethod
     def of(cls, mission: Mission) -> Self:
@@ -44,7 +45,8 @@ class Lens:
         across, down = np.tan(np.radians(inspection.field_of_view) / 2).tolist()
         frame = Frame((across, down), FARTHEST * inspection.stand_off, GRAZING)
         distance = max(inspection.stand_off, mission.safety.clearance + 0.01)
-        return cls(distance, inspection.overlaps or (0.0, 0.0), inspection.pitch_limits, frame)
+        moving = inspection.capture == "moving"
+        return cls(distance, inspection.overlaps or (0.0, 0.0), inspection.pitch_limits, frame, moving)
 
     @property
     def footprint(self) -> Floats:

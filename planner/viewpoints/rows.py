@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from planner.domain.survey import LeftOut
 from planner.geometry.shapes import UP
 from planner.types import Bools, Floats, Ints
+from planner.viewpoints.contours import SHORTEST, contour_rows
 from planner.viewpoints.lens import Lens, shown
 from planner.viewpoints.moves import left_out_at, stand_cameras
 from planner.viewpoints.patches import Patch, flat_patches
@@ -22,6 +23,7 @@ FLAT, LUMPY = (3.0, 0.6), (16.0, 3.0)
 LEVEL = math.cos(math.radians(2))  # a face this level is flown along its sides, not up its slope
 OVERHANG = 0.04  # of a picture, at least, beyond each edge of the face
 WIDE = 0.45  # share of its photos' new area that a face must fill to get rows in any case
+TALL = 10  # photos from which a plumb column is quicker to fly than its part of as many curved rows
 NARROW = 0.12  # and to get them if its neighbours' photos do not show it
 
 
@@ -63,20 +65,48 @@ def row_views(samples: Samples, lens: Lens, scene: Scene) -> tuple[Floats, list[
 
 def _layouts(samples: Samples, lens: Lens) -> tuple[list[Layout], list[Layout]]:
     """Those of wide faces, and those of narrow ones."""
-    wide, narrow = [], []
+    wide: list[Layout] = []
+    narrow = []
     taken = np.zeros(len(samples), np.bool_)
+    if lens.moving:
+        wide = _for_passes(samples, lens)
+        taken[np.concatenate([np.empty(0, np.int64), *(layout.samples for layout in wide)])] = True
     for kind in (FLAT, LUMPY):
         for patch in flat_patches(samples, np.flatnonzero(~taken), lens, *kind):
-            points = samples.points[patch.samples]
-            aims = _lay_patch(patch, points, samples.area, lens)
-            layout = Layout(patch.samples, aims, points[KDTree(points).query(aims[:, :3])[1]])
-            fill = len(points) * samples.area / (len(aims) * lens.new_area)
+            layout, fill = _on_patch(patch, samples, lens)
             if fill >= WIDE:
                 wide.append(layout)
                 taken[patch.samples] = True
             elif fill >= NARROW and kind == FLAT:
                 narrow.append(layout)
     return wide, narrow
+
+
+def _for_passes(samples: Samples, lens: Lens) -> list[Layout]:
+    """Grids on the flat faces that are large enough for a pass, and rows along what curves between them."""
+    layouts, free = [], np.ones(len(samples), np.bool_)
+    for patch in flat_patches(samples, np.flatnonzero(free), lens, FLAT[0], WIDE * SHORTEST):
+        layout, fill = _on_patch(patch, samples, lens)
+        upright = abs(patch.normal @ UP) < 0.01
+        facet = np.ptp(layout.aims[:, :3] @ camera_axes(*layout.aims[:1, 3:].T)[0, 1]) < 0.1  # one photo wide
+        if fill >= WIDE and (not facet or (upright and len(layout.aims) >= TALL)):
+            layouts.append(layout)
+            free[patch.samples] = False
+    rows = contour_rows(samples, np.flatnonzero(free), lens)
+    return layouts + [_layout(under, aims, samples) for under, aims in rows]
+
+
+def _on_patch(patch: Patch, samples: Samples, lens: Lens) -> tuple[Layout, float]:
+    """With the share of its photos' new area that the patch fills."""
+    aims = _lay_patch(patch, samples.points[patch.samples], samples.area, lens)
+    return _layout(patch.samples, aims, samples), len(patch.samples) * samples.area / (
+        len(aims) * lens.new_area
+    )
+
+
+def _layout(under: Ints, aims: Floats, samples: Samples) -> Layout:
+    points = samples.points[under]
+    return Layout(under, aims, points[KDTree(points).query(aims[:, :3])[1]])
 
 
 def _lay_patch(patch: Patch, points: Floats, sample_area: float, lens: Lens) -> Floats:
