@@ -34,7 +34,8 @@ from planner.viewpoints.clusters import by_scikit_learn, by_scipy, cluster
 from planner.viewpoints.selection import make_survey
 
 _RESOLVES = 4
-_REPLAN_BUDGETS = {"fast": Budget(seconds=0.7), "paper": Budget(seconds=3)}
+_REPLAN_SECONDS = {"fast": 0.7, "paper": 3.0}
+_LARGE, _FINISHING = 1300, 0.00015  # beyond so many photos, the seconds that each adds after the search
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,11 @@ class Job:
     def replan(self, situation: Situation, budget: Budget | None = None) -> Replan:
         """By the plan's own method, and checked. Drones hover meanwhile, so the default budget is short."""
         plan = self.plan
+        seconds = _REPLAN_SECONDS[plan.method] - _FINISHING * max(len(situation.problem.todo) - _LARGE, 0)
         solve: Solver = partial(solve_with_waits, self.router)
         if plan.method != "fast":
             solve = _solver(self.router, plan.method, plan.clusters, robust=False, progress=quiet)
-        return self._checked(situation, budget or _REPLAN_BUDGETS[plan.method], solve)
+        return self._checked(situation, budget or Budget(seconds=max(seconds, 0.3)), solve)
 
     def replan_without_search(self, situation: Situation) -> Replan:
         """For ways home, and for when the solver fails. It is checked in the same way."""

@@ -65,6 +65,14 @@ class Demands:
     wind: float = 0.0  # m/s
     cells: int | None = None  # of its pack; None before it is heard, or if its voltage does not tell
     rtk: bool = False  # it has an RTK fix
+    passes: bool = False  # it takes photos without stopping
+
+    def pacing(self, name: str, value: float) -> Need:
+        """A rate, an acceleration or a jerk that the plan was made for."""
+        if not self.passes:
+            return near(name, value, "the plan's times and battery margins assume it")
+        why = "sharp photos in a pass, and the room left for its corners, depend on it"
+        return Need(name, value, why, low=0.9 * value, high=1.02 * value, blocks=True)
 
     @property
     def reserve_lacking(self) -> float | None:

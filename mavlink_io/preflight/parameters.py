@@ -35,6 +35,7 @@ def demands_on(drone: Drone, plan: Plan, ways: WaysHome) -> Demands:
         return_charge=return_charge,
         low_charge=(round(min(max(return_charge, latest), earliest), 4), round(earliest, 4)),
         wind=plan.mission.planning.wind,
+        passes=plan.mission.inspection.capture == "moving",
     )
 
 

@@ -76,7 +76,7 @@ def fly_through(path: Path, model: FlightModel, interval: float, airspace: Airsp
     needed[0] = 0.0
     passages = np.where(straight, STRAIGHT, np.where(rounded, ROUND, STOP))
     travel = np.where(passages == STOP, np.maximum(travel, needed), travel)
-    at_rest = np.where(legs.is_photo, model.brief_stay, model.corner_stay - model.easing)
+    at_rest = np.where(legs.is_photo, model.brief_stay, max(model.corner_stay - model.easing, 0.0))
     stays = np.where(passages == STOP, at_rest, 0.0)
     items = legs.items(passages, speeds)
     return Profile(passages, legs.yaws, speeds, motion.top_speeds, travel, stays, gains, items)

@@ -74,7 +74,7 @@ class _Tracer:
         return under
 
     def _follow(self, place: _Place, way: int) -> list[_Place]:
-        row = []
+        row: list[_Place] = []
         while True:
             point, normal = place
             for share in _SHARES:
@@ -89,7 +89,7 @@ class _Tracer:
 
     def _near(self, point: Floats, normal: Floats, share: float = 1.0) -> Ints:
         near = np.array(self._tree.query_ball_point(point, share * self._radius), np.int64)
-        return near[self._normals[near] @ normal > _ALIKE]
+        return np.asarray(near[self._normals[near] @ normal > _ALIKE])
 
     def _settle(self, point: Floats, normal: Floats) -> _Place | None:
         """On the mean wall around the point, at the same height."""

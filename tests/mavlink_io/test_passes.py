@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 
+from mavlink_io.autopilots.ardupilot.setup import ArduPilotSetup
+from mavlink_io.autopilots.px4.setup import Px4Setup
 from mavlink_io.missions.encoding import encode
+from mavlink_io.preflight.parameters import demands_on
+from mavlink_io.preflight.ways_home import WaysHome
 from tests.support.passes import column, flown, moving_mission, row
 from tests.support.truth import read_tracks
-from tests.support.vehicles import each_autopilot, kinds, rig
+from tests.support.vehicles import airspace_of, each_autopilot, kinds, rig
 
 # Along a row, up a column, back along a row that bends, and down a column at another pitch.
 VIEWS = [
@@ -54,3 +58,19 @@ def test_each_photo_falls_at_its_viewpoint_in_the_time_predicted(kind, tmp_path)
     assert np.abs((photos[:, 4:6] - wanted[:, 3:] + 180) % 360 - 180).max() < (12 if real else 3)
     times = [waypoint.depart for waypoint in sortie.waypoints if waypoint.viewpoint is not None]
     assert photos[-1, 0] - photos[0, 0] == pytest.approx(times[-1] - times[0], rel=0.12)
+
+
+@pytest.mark.parametrize(
+    ("setup", "name", "shipped"),
+    [
+        (ArduPilotSetup(), "WPNAV_SPEED_UP", 250),
+        (ArduPilotSetup(), "WPNAV_JERK", 1),
+        (Px4Setup(), "MPC_Z_V_AUTO_UP", 3),
+    ],
+)
+def test_a_vehicle_that_would_blur_a_column_or_swing_wide_is_not_cleared(setup, name, shipped):
+    plan, _ = flown(moving_mission("px4" if isinstance(setup, Px4Setup) else "ardupilot"), column(5))
+    demands = demands_on(plan.mission.fleet[0], plan, WaysHome(plan, airspace_of(plan.mission)))
+    need = next(need for need in setup.needs(demands, {})["Speed"] if need.name == name)
+    assert need.blocks
+    assert not need.is_met(shipped)

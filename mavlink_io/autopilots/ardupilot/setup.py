@@ -71,7 +71,6 @@ class ArduPilotSetup:
 
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
         model, (lowest, highest) = demands.model, demands.pitches
-        timed = "the plan's times and battery margins assume it"
         camera = [
             Need("CAM1_TYPE", math.nan, "with no camera set up, no photo is taken", 1, math.inf, blocks=True),
             Need("MNT1_TYPE", math.nan, "with no gimbal set up, the camera cannot pitch", 1, math.inf),
@@ -86,11 +85,11 @@ class ArduPilotSetup:
         return {
             "Speed": [
                 near("WPNAV_SPEED", model.speed * _CENTI, "the speed of a return, and after a pause"),
-                near("WPNAV_SPEED_UP", model.climb_rate * _CENTI, timed),
-                near("WPNAV_SPEED_DN", model.descent_rate * _CENTI, timed),
-                near("WPNAV_ACCEL", round(spare_acceleration(demands.wind) * _CENTI), timed),
-                near("WPNAV_ACCEL_Z", 250, timed),
-                near("WPNAV_JERK", 4, timed),
+                demands.pacing("WPNAV_SPEED_UP", model.climb_rate * _CENTI),
+                demands.pacing("WPNAV_SPEED_DN", model.descent_rate * _CENTI),
+                demands.pacing("WPNAV_ACCEL", round(spare_acceleration(demands.wind) * _CENTI)),
+                demands.pacing("WPNAV_ACCEL_Z", 250),
+                demands.pacing("WPNAV_JERK", 4),
             ],
             "Yaw": [
                 Need("WP_YAW_BEHAVIOR", 0, "else it turns away from the wall on every leg", blocks=True),

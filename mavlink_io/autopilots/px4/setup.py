@@ -18,7 +18,7 @@ from mavlink_io.autopilots.setup import (
     near,
 )
 from mavlink_io.link.camera import Payload
-from mavlink_io.missions.px4_items import YAW_RATE
+from mavlink_io.missions.px4_items import HEIGHT_RADIUS, YAW_RATE
 
 _ON_SIGNAL_LOSS: dict[float, Reaction] = {0: "none", 1: "hold", 2: "return", 3: "land"}
 _ON_LOW_BATTERY: dict[float, Reaction] = {0: "none", 1: "return", 2: "land", 3: "return"}
@@ -47,7 +47,7 @@ class Px4Setup:
     )  # fmt: skip
 
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:
-        model, timed = demands.model, "the plan's times and battery margins assume it"
+        model = demands.model
         still = "else photos are taken before it is at rest"
         ignores_covey = values.get("MNT_MODE_IN", 0) > 0  # a gimbal is set up, for some kind of input
         camera = [
@@ -79,9 +79,9 @@ class Px4Setup:
             "Speed": [
                 near("MPC_XY_CRUISE", model.speed, "the speed of a return"),
                 at_least("MPC_XY_VEL_MAX", model.speed, "it caps the planned speed"),
-                near("MPC_Z_V_AUTO_UP", model.climb_rate, timed),
-                near("MPC_Z_V_AUTO_DN", model.descent_rate, timed),
-                near("MPC_ACC_HOR", 3, timed),
+                demands.pacing("MPC_Z_V_AUTO_UP", model.climb_rate),
+                demands.pacing("MPC_Z_V_AUTO_DN", model.descent_rate),
+                demands.pacing("MPC_ACC_HOR", 3),
                 at_least("MPC_JERK_AUTO", 4, still),
             ],
             "Yaw": [
@@ -89,7 +89,9 @@ class Px4Setup:
                 Need("MIS_YAW_TMT", -1, "else it may not wait for its heading", -math.inf, 0, blocks=True),
             ],
             "Navigation": [
-                Need("NAV_MC_ALT_RAD", 0.8, still, low=0.3, blocks=True),
+                Need("NAV_MC_ALT_RAD", HEIGHT_RADIUS, "it sets where photos in a column fall", blocks=True)
+                if demands.passes
+                else Need("NAV_MC_ALT_RAD", HEIGHT_RADIUS, still, low=0.3, blocks=True),
                 Need("NAV_MIN_LTR_ALT", -1, "else it climbs when it is held", -math.inf, 0, blocks=True),
                 Need(
                     "MIS_TKO_LAND_REQ",
