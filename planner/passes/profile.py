@@ -189,6 +189,7 @@ class _Motion:
             leg_seconds(model, across, up, speed=speed)
             for across, up, speed in zip(level.tolist(), rise.tolist(), speeds[firsts].tolist(), strict=True)
         ])  # fmt: skip
+        seconds += model.column_extra * (legs.upright[firsts] & (counts > 1))
         cruising = np.max(
             [level / speeds[firsts], rise / model.climb_rate, -rise / model.descent_rate], axis=0
         )

@@ -18,6 +18,7 @@ _MOST_TURN = np.cos(np.radians(18))  # from one photo to the next, for a drone t
 _SHARES = (1.0, 0.75, 0.55)  # of a step, tried in turn on a tight curve
 _DEPTH = 0.25  # of the stand-off, either side of the wall's mean
 _FILLED = 0.5  # of a photo's new area, that must be wall without a photo yet
+_FIRST_SHARED = 0.15  # or a scrap that one row missed would begin another, half a step above it
 _PER_PHOTO = 30  # samples that are enough to follow a wall by
 
 _Place = tuple[Floats, Floats]  # on the wall, and its normal there
@@ -63,7 +64,7 @@ class _Tracer:
         self._pending = []
         normal = self._normals[seed]
         start = self._settle(self._points[seed] + 0.5 * self._up * _axes(normal)[1], normal)
-        if start is None or not self._take(start, 1.0):
+        if start is None or not self._take(start, 1.0, _FIRST_SHARED):
             self._tried[self._near(self._points[seed], normal, 0.5)] = True
             return []
         return [*reversed(self._follow(start, -1)), start, *self._follow(start, 1)]
@@ -103,14 +104,17 @@ class _Tracer:
             return None
         return point + outward * behind / (outward @ outward), normal
 
-    def _take(self, place: _Place, share: float) -> bool:
-        """Whether a photo here adds enough wall, if it is this `share` of a step from the last."""
+    def _take(self, place: _Place, share: float, shared: float = 1.0) -> bool:
+        """Whether a photo here adds enough wall, if it is this `share` of a step from the last.
+
+        No more than the `shared` part of its wall may be another photo's.
+        """
         point, normal = place
         near = self._near(point, normal)
         across, up = np.abs((self._points[near] - point) @ _axes(normal).T).T
         under = near[(across <= 0.52 * self._across) & (up <= 0.5 * self._up)]
         new = under[~self._taken[under]]
-        if len(new) < share * self._least:
+        if len(new) < max(share * self._least, (1 - shared) * len(under)):
             return False
         self._taken[new] = self._tried[new] = True
         self._pending.append(new)
