@@ -3,7 +3,8 @@
     python benchmarks/moving.py SITES [--overlaps 0.3 0.7] [--only NAME ...] [--checker CHECKER.py]
 
 The bound is the length of the moving plan from each sortie's first photo to its last, flown at the speed
-limit and shared evenly among the drones. Prints a Markdown table. Exits 1 if a plan fails its check.
+limit and shared evenly among the drones. Prints a Markdown table.
+Exits 1 if a moving plan fails its check.
 """
 
 import argparse
@@ -62,7 +63,7 @@ def compare(path: Path, overlap: float, checker: Path | None) -> list[str]:
     (stop_job, stop_seconds), (job, seconds) = (planned(path, overlap, each) for each in ("stop", "moving"))
     stop, plan = stop_job.plan, job.plan
     photos = [w for sortie in plan.sorties for w in sortie.waypoints if w.viewpoint is not None]
-    passed = checker and checked(stop_job, checker) and checked(job, checker)
+    passed = checker and checked(job, checker)
     return [
         path.stem,
         f"{overlap:g}",

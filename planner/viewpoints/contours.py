@@ -11,7 +11,7 @@ from planner.viewpoints.lens import Lens
 from planner.viewpoints.poses import angles_of
 from planner.viewpoints.samples import Samples
 
-SHORTEST = 5  # photos; a shorter row is no better to fly than loose photos
+_SHORTEST = 10  # photos; shorter rows leave so many scraps between them that they save no time
 _WALL = 0.9  # a normal's z at most: a flatter surface has no level lines worth following
 _ALIKE = np.cos(np.radians(40))  # normals on one stretch of wall
 _MOST_TURN = np.cos(np.radians(18))  # from one photo to the next, for a drone to turn on the way
@@ -32,7 +32,7 @@ def contour_rows(samples: Samples, among: Ints, lens: Lens) -> list[tuple[Ints, 
     tracer = _Tracer(samples[walls], lens)
     rows = []
     for seed in tracer.seeds():
-        if len(row := tracer.row_above(seed)) >= SHORTEST:
+        if len(row := tracer.row_above(seed)) >= _SHORTEST:
             points, normals = np.array(row).transpose(1, 0, 2)
             rows.append((walls[tracer.keep()], np.column_stack([points, *angles_of(-normals)])))
     return rows

@@ -19,6 +19,7 @@ FARTHEST = 2.0  # stand-off distances; from further, too little detail is left
 HEAD_ON = 0.5  # cosine: within 60 degrees
 PAIRS_AT_ONCE = 400_000
 PASSES = 3
+STEEPEST_MOVING = -80.0  # degrees: a drone leans back to brake, and most gimbals end at -90
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,9 @@ class Lens:
         frame = Frame((across, down), FARTHEST * inspection.stand_off, GRAZING)
         distance = max(inspection.stand_off, mission.safety.clearance + 0.01)
         moving = inspection.capture == "moving"
-        return cls(distance, inspection.overlaps or (0.0, 0.0), inspection.pitch_limits, frame, moving)
+        low, high = inspection.pitch_limits
+        low = min(max(low, STEEPEST_MOVING), high) if moving else low
+        return cls(distance, inspection.overlaps or (0.0, 0.0), (low, high), frame, moving)
 
     @property
     def footprint(self) -> Floats:

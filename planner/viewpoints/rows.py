@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from planner.domain.survey import LeftOut
 from planner.geometry.shapes import UP
 from planner.types import Bools, Floats, Ints
-from planner.viewpoints.contours import SHORTEST, contour_rows
+from planner.viewpoints.contours import contour_rows
 from planner.viewpoints.lens import Lens, shown
 from planner.viewpoints.moves import left_out_at, stand_cameras
 from planner.viewpoints.patches import Patch, flat_patches
@@ -23,6 +23,7 @@ FLAT, LUMPY = (3.0, 0.6), (16.0, 3.0)
 LEVEL = math.cos(math.radians(2))  # a face this level is flown along its sides, not up its slope
 OVERHANG = 0.04  # of a picture, at least, beyond each edge of the face
 WIDE = 0.45  # share of its photos' new area that a face must fill to get rows in any case
+PASS = 5  # photos on a flat face, from which its own grid is better to fly than rows that follow the wall
 TALL = 10  # photos from which a plumb column is quicker to fly than its part of as many curved rows
 NARROW = 0.12  # and to get them if its neighbours' photos do not show it
 
@@ -85,7 +86,7 @@ def _layouts(samples: Samples, lens: Lens) -> tuple[list[Layout], list[Layout]]:
 def _for_passes(samples: Samples, lens: Lens) -> list[Layout]:
     """Grids on the flat faces that are large enough for a pass, and rows along what curves between them."""
     layouts, free = [], np.ones(len(samples), np.bool_)
-    for patch in flat_patches(samples, np.flatnonzero(free), lens, FLAT[0], WIDE * SHORTEST):
+    for patch in flat_patches(samples, np.flatnonzero(free), lens, FLAT[0], WIDE * PASS):
         layout, fill = _on_patch(patch, samples, lens)
         upright = abs(patch.normal @ UP) < 0.01
         facet = np.ptp(layout.aims[:, :3] @ camera_axes(*layout.aims[:1, 3:].T)[0, 1]) < 0.1  # one photo wide
