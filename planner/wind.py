@@ -19,3 +19,8 @@ def spare_acceleration(wind: float) -> float:
 def settling(wind: float) -> float:
     """Seconds more to leave the pad, and to touch down and notice it."""
     return 0.06 * wind**2
+
+
+def steepest_pitch(lowest: float, wind: float) -> float:
+    """What a gimbal with this lowest pitch still reaches, to within 5°, while its drone leans back."""
+    return lowest + max(0, round(min(0.33 * wind**2, 30) - 5))

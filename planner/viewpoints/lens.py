@@ -14,6 +14,7 @@ from planner.types import Bools, Floats
 from planner.viewpoints.poses import camera_axes
 from planner.viewpoints.samples import Samples
 from planner.viewpoints.scene import GRAZING
+from planner.wind import steepest_pitch
 
 FARTHEST = 2.0  # stand-off distances; from further, too little detail is left
 HEAD_ON = 0.5  # cosine: within 60 degrees
@@ -45,11 +46,11 @@ class Lens:
         assert inspection.stand_off is not None, "the mission file's checks require it"
         across, down = np.tan(np.radians(inspection.field_of_view) / 2).tolist()
         frame = Frame((across, down), FARTHEST * inspection.stand_off, GRAZING)
-        distance = max(inspection.stand_off, mission.safety.clearance + 0.01)
         moving = inspection.capture == "moving"
-        low, high = inspection.pitch_limits
-        low = min(max(low, STEEPEST_MOVING), high) if moving else low
-        return cls(distance, inspection.overlaps or (0.0, 0.0), (low, high), frame, moving)
+        lowest, highest = inspection.pitch_limits
+        lowest = max(steepest_pitch(lowest, mission.planning.wind), STEEPEST_MOVING if moving else lowest)
+        distance = max(inspection.stand_off, mission.safety.clearance + 0.01)
+        return cls(distance, inspection.overlaps or (0.0, 0.0), (min(lowest, highest), highest), frame, moving)
 
     @property
     def footprint(self) -> Floats:

@@ -51,6 +51,12 @@ def test_wind_slows_the_flying_and_costs_battery():
     assert windy.mission.battery(windy.mission.fleet[0]) < 0.98 * calm.mission.battery(calm.mission.fleet[0])
 
 
+def test_a_plan_for_wind_never_needs_the_gimbal_at_its_stop():
+    calm, windy = site_job("pair").plan.survey, windy_job("pair", 8).plan.survey
+    assert [min(view.pitch for view in survey.viewpoints) for survey in (calm, windy)] == [-90, -74]
+    assert windy.coverage.share > calm.coverage.share - 0.01
+
+
 def test_a_deck_hides_the_sky_and_one_wall_does_not():
     airspace = airspace_of(
         box_mission(1, (200, 8, 60), obstacles=[{"box": (40, 40, 1), "position": (0, 60, 9)}])
