@@ -50,7 +50,9 @@ class Lens:
         lowest, highest = inspection.pitch_limits
         lowest = max(steepest_pitch(lowest, mission.planning.wind), STEEPEST_MOVING if moving else lowest)
         distance = max(inspection.stand_off, mission.safety.clearance + 0.01)
-        return cls(distance, inspection.overlaps or (0.0, 0.0), (min(lowest, highest), highest), frame, moving)
+        return cls(
+            distance, inspection.overlaps or (0.0, 0.0), (min(lowest, highest), highest), frame, moving
+        )
 
     @property
     def footprint(self) -> Floats:
