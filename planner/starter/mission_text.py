@@ -50,8 +50,14 @@ structure:
 {structure}
 inspection:
   distance: {distance}  # from the camera to the surface
-  overlap: 0.3  # share of each photo that is also in the next
-  camera: {{fov: [74, 53]}}  # CHECK: degrees across and down
+  overlap: 0.3  # share of each photo that is also in the next; or [across, down]
+  # `moving` takes rows of photos without a stop, slowly enough not to blur them. It saves battery.
+  # Write `stop` in poor light, or for a camera that must focus before each photo.
+  capture: moving
+  camera:
+    fov: [74, 53]  # CHECK: degrees across and down
+    shutter: 0.001  # CHECK: the longest exposure; it limits the speed
+    interval: 0.7  # CHECK: the least time between two photos
   pitch_limits: [-90, 30]  # of the gimbal: 0 is level, -90 is down
   # Only this box is inspected. The rest of the model is still avoided.
   {region}

@@ -31,6 +31,7 @@ def test_it_plans_as_it_stands(start):
     plan = plan_job(mission, PlanOptions(budget=Budget(iterations=200)), quiet).plan
     assert plan.survey.coverage.share > 0.9
     assert "PLACEHOLDER" in mission.source.file.read_text()
+    assert mission.inspection.capture == "moving"
 
 
 def test_pads_stand_on_sloping_ground_clear_of_neighbours(start):
