@@ -47,6 +47,9 @@ def picture_data(data):
 
 
 def reads_back(tags, wanted):
+    if "GPS:GPSLatitude" not in tags:
+        return False
+
     def signed(name, minus):
         return float(tags[f"GPS:{name}"]) * (-1 if tags[f"GPS:{name}Ref"] == minus else 1)
 

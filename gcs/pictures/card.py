@@ -5,6 +5,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from gcs.pictures.matching.stamps import Stamp, counter_of
@@ -33,6 +34,7 @@ class Shot:
     problem: str = ""  # why it cannot be placed
     raw: Path | None = None  # beside a JPEG
     fraction: str = ""  # of the stamp's second, as written
+    orientation: int = 1  # EXIF's
 
 
 def read_cards(folders: Sequence[Path], progress: Progress) -> list[Shot]:
@@ -81,9 +83,10 @@ def _read(path: Path) -> Shot:
         return Shot(path, problem=f"damaged: {error}")
     key = hashlib.sha256(size.to_bytes(8) + head).hexdigest()[:20]
     key += f"-{counter_of(path)}"  # a lens cap can give equal files in one second
-    if (taken := Exif(tags).taken()) is None:
+    exif = Exif(tags)
+    if (taken := exif.taken()) is None:
         return Shot(path, key, problem="it has no time stamp")
-    return Shot(path, key, Stamp(path, taken[0]), fraction=taken[1])
+    return Shot(path, key, Stamp(path, taken[0]), fraction=taken[1], orientation=exif.orientation)
 
 
 def _raw_tags(head: bytes) -> bytes:
@@ -113,10 +116,16 @@ def _with_raws(shots: list[Shot]) -> list[Shot]:
     return [shot for shot in joined if shot is not None]
 
 
+def _runs_backwards(shots: list[Shot]) -> bool:
+    """Whether, within one second, the later name has the lesser fraction."""
+    named = sorted((s.stamp.seconds, counter_of(s.path), s.fraction) for s in shots if s.stamp and s.fraction)
+    return any(a[0] == b[0] and 0 < b[1] - a[1] <= 10 and a[2] > b[2] for a, b in pairwise(named))
+
+
 def _with_fractions(shots: list[Shot]) -> list[Shot]:
-    """Some cameras write the same fraction every time, and some leave out its leading zeros."""
+    """Some cameras write the same fraction every time, leave out its leading zeros, or count it apart."""
     written = {shot.fraction for shot in shots if shot.fraction}
-    if len(written) < 2 or len({len(digits) for digits in written}) > 1:
+    if len(written) < 2 or len({len(digits) for digits in written}) > 1 or _runs_backwards(shots):
         return shots
     return [
         replace(shot, stamp=Stamp(shot.path, shot.stamp.seconds + float(f"0.{shot.fraction}"), step))

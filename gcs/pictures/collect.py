@@ -1,6 +1,7 @@
 """The whole step: match, copy, tag, check, and write what there is to hand over."""
 
 import csv
+import errno
 import io
 import os
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,7 @@ from gcs.output.remaining import write_retakes, write_revisit
 from gcs.pictures.card import read_cards
 from gcs.pictures.check import check_pictures, with_more_faults
 from gcs.pictures.copies import half_done, is_there, make_copies, put_away
+from gcs.pictures.folder_lock import alone_in
 from gcs.pictures.placing import place
 from gcs.pictures.pose_files import geotags, write_pose_files
 from gcs.pictures.visit import Visit
@@ -39,13 +41,23 @@ def collect(
     visit: Visit, cards: Mapping[str, Sequence[Path]], earlier: Path | None = None, progress: Progress = quiet
 ) -> Collected:
     """Adds to what earlier runs found, so that cards can be read one at a time."""
-    folder = visit.folder
     _refuse_bad_requests(visit, cards, earlier)
+    with alone_in(visit.folder):
+        return _collect(visit, cards, earlier, progress)
+
+
+def _collect(
+    visit: Visit, cards: Mapping[str, Sequence[Path]], earlier: Path | None, progress: Progress
+) -> Collected:
+    folder = visit.folder
     album = read_album(folder) or Album()
+    if earlier is None and not album.earlier:
+        earlier = _written_from(visit)
     if earlier is not None:
         album = replace(album, earlier=_seen_from(folder, earlier))
+    before = _pictures_in(folder / album.earlier) if album.earlier else ()
     shots = {drone: read_cards(folders, progress) for drone, folders in cards.items()}
-    placed, aside = place(visit, shots, progress)
+    placed, aside = place(visit, shots, before, progress)
     try:
         known = list({picture.file: picture for picture in (*album.pictures, *half_done(folder))}.values())
         pictures, damaged = make_copies(visit, placed, known, progress)
@@ -55,8 +67,11 @@ def collect(
         progress("Writing the files")
         return Collected(album, _write_files(visit, album))
     except OSError as error:
-        cure = "Free some space and run the same command again: it carries on where it stopped."
-        raise InputError(folder, "", f"cannot be written ({error.strerror})", cure) from error
+        remedy = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Put that right"
+        cure = f"{remedy} and run the same command again: it carries on where it stopped."
+        raise InputError(
+            error.filename or folder, "", f"cannot be written ({error.strerror})", cure
+        ) from error
 
 
 def _refuse_bad_requests(visit: Visit, cards: Mapping[str, Sequence[Path]], earlier: Path | None) -> None:
@@ -76,6 +91,21 @@ def _refuse_bad_requests(visit: Visit, cards: Mapping[str, Sequence[Path]], earl
         )
     if earlier is not None and earlier.resolve() == visit.folder.resolve():
         raise InputError(earlier, "", "this is the same visit", "Name the output folder of the earlier one.")
+
+
+def _written_from(visit: Visit) -> Path | None:
+    """The visit in whose folder this flight's list of poses lies, as that of its retakes does."""
+    points = visit.plan.mission.inspection.points
+    if points is None or points.parent.resolve() == visit.folder.resolve():
+        return None
+    return points.parent if _pictures_in(points.parent) else None
+
+
+def _pictures_in(folder: Path) -> tuple[Picture, ...]:
+    try:
+        return (read_album(folder) or Album()).pictures
+    except InputError:  # the report says so; today's cards must not wait for it
+        return ()
 
 
 def _seen_from(folder: Path, other: Path) -> str:

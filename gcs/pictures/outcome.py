@@ -23,8 +23,14 @@ def outcome_lines(visit: Visit, collected: Collected) -> list[str]:
         )
     if raws := sum(picture.pixels is None for picture in album.pictures):
         lines.append(f"Not checked for blur or exposure: {count(raws, 'RAW file')} without a JPEG.")
+    # Looking down, a camera cannot tell which way is up.
+    if turned := sorted({p.drone for p in album.pictures if p.orientation != 1 and p.pitch > -45}):
+        lines.append(
+            f"Check the camera's mount on {', '.join(turned)}: its images say that it was not upright, "
+            "and their poses take it to be."
+        )
     if album.set_aside:
-        lines.append(f"Unplaced, and so only on the cards ({TABLE} names them):")
+        lines.append(f"Unplaced, and so not copied ({TABLE} names them):")
         reasons = Counter((image.drone, image.reason) for image in album.set_aside)
         lines += [f"  {drone}, {count(n, 'image')}: {reason}." for (drone, reason), n in reasons.items()]
     if check.coverage is not None and check.planned is not None:

@@ -5,13 +5,15 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from gcs.pictures.card import JPEG, Shot
-from gcs.pictures.matching.rolls import Roll, Trigger, rolls_of
+from gcs.pictures.matching.rolls import Clock, Roll, Trigger, rolls_of
 from gcs.pictures.matching.stamps import Stamp
 from gcs.pictures.matching.verdicts import Verdicts, match
 from gcs.pictures.visit import Visit
@@ -22,19 +24,24 @@ from planner.types import Progress
 UNKNOWN_ACCURACY = (3.0, 5.0)  # metres, as of a plain GNSS receiver
 _INFERRED = 1.0  # metres added where the pose is the planned one
 _BEYOND_DOUBT = 60  # log odds that no other drone's flight reaches by chance
+_CLOCK_KEEPS = 12 * 3600  # seconds for which a camera's clock is worth remembering
+_EARLIER = "it belongs to the earlier visit"
 _METRES, _DEGREES = 1.0, 5.0  # within which a repeat counts for a viewpoint
 
 
 def place(
-    visit: Visit, cards: Mapping[str, Sequence[Shot]], progress: Progress
+    visit: Visit, cards: Mapping[str, Sequence[Shot]], earlier: Sequence[Picture], progress: Progress
 ) -> tuple[list[tuple[Shot, Picture]], list[SetAside]]:
-    rolls = {name: rolls_of(name, visit.board, visit.entries) for name in visit.board.drones}
+    """`earlier` are the pictures of the visit before, which may still be on the cards."""
+    rolls = {name: _rolls(visit, name, earlier) for name in visit.board.drones}
+    old = {picture.key for picture in earlier}
     viewpoints = KDTree([view.position for view in visit.plan.survey.viewpoints])
     placed, aside = [], []
     for drone, shots in cards.items():
         progress(f"Matching the images of {drone}")
         aside += [set_aside(shot, drone, shot.problem) for shot in shots if shot.stamp is None]
-        stamped = [shot for shot in shots if shot.stamp]
+        aside += [set_aside(shot, drone, _EARLIER) for shot in shots if shot.key in old]
+        stamped = [shot for shot in shots if shot.stamp and shot.key not in old]
         verdicts = _match([shot.stamp for shot in stamped if shot.stamp], drone, rolls)
         aside += [set_aside(stamped[index], drone, reason) for index, reason in verdicts.unplaced.items()]
         for index, trigger in verdicts.placed.items():
@@ -48,6 +55,17 @@ def place(
     twice = "it fits the flights of two drones; give each drone only its own card"
     aside += [set_aside(shot, picture.drone, twice) for shot, picture in placed if claims[shot.key] > 1]
     return [pair for pair in placed if claims[pair[0].key] == 1], aside
+
+
+def _rolls(visit: Visit, drone: str, earlier: Sequence[Picture]) -> list[Roll]:
+    """One or two retakes have no pattern of intervals, but the flight before tells the camera's clock."""
+    rolls = rolls_of(drone, visit.board, visit.entries)
+    last = [(p.utc, p.stamp - p.utc) for p in earlier if p.drone == drone and p.utc is not None][-9:]
+    if rolls and last and (utc := visit.board.utc(rolls[0].launch)) is not None:
+        clock = Clock(median(ahead for _, ahead in last) + utc - rolls[0].launch, abs(utc - last[-1][0]))
+        if clock.age < _CLOCK_KEEPS:
+            rolls[0] = replace(rolls[0], clock=clock)
+    return rolls
 
 
 def set_aside(shot: Shot, drone: str, reason: str) -> SetAside:
@@ -73,6 +91,7 @@ def _match(stamps: Sequence[Stamp], drone: str, rolls: Mapping[str, Sequence[Rol
 
 def _picture(visit: Visit, shot: Shot, trigger: Trigger, viewpoints: KDTree) -> Picture | None:
     exposure, pitch, accuracy = trigger.exposure, trigger.exposure.pitch, UNKNOWN_ACCURACY
+    assert shot.stamp is not None
     viewpoint: int | None
     if isinstance(exposure, Photographed):
         viewpoint, accuracy = exposure.viewpoint, exposure.accuracy or accuracy
@@ -101,8 +120,10 @@ def _picture(visit: Visit, shot: Shot, trigger: Trigger, viewpoints: KDTree) -> 
         pitch,
         accuracy,
         None if trigger.time is None else visit.board.utc(trigger.time),
+        shot.stamp.middle,
         inferred=trigger.time is None,
         raw="" if raw == shot.path else raw_file,
+        orientation=shot.orientation,
     )
 
 

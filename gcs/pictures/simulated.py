@@ -25,7 +25,7 @@ _SUN = np.array([-0.35, -0.55, 0.76])
 
 
 def write_simulated_cards(visit: Visit, progress: Progress) -> dict[str, list[Path]]:
-    """As from real cameras: each has a wrong clock in whole seconds, and its own count."""
+    """As from real cameras: each has a wrong clock, and its own count."""
     exposures, cards = _true_exposures(visit), {}
     start = visit.board.utc(0.0) or 0.0
     counts = dict.fromkeys(visit.board.drones, 0)
@@ -97,7 +97,8 @@ def _jpeg(pixels: NDArray[np.uint8], clock: float) -> bytes:
     ImageDraw.Draw(image).text((8, 6), LABEL, "white", font_size=18, stroke_width=2, stroke_fill="black")
     tags[ExifTags.Base.Make], tags[ExifTags.Base.Model] = "Covey", "Simulated camera"
     tags[ExifTags.Base.ImageDescription] = "Simulated: drawn from the model, not photographed"
-    taken = f"{datetime.fromtimestamp(clock, UTC):%Y:%m:%d %H:%M:%S}"
-    tags.get_ifd(ExifTags.IFD.Exif)[ExifTags.Base.DateTimeOriginal] = taken
+    taken, details = datetime.fromtimestamp(clock, UTC), tags.get_ifd(ExifTags.IFD.Exif)
+    details[ExifTags.Base.DateTimeOriginal] = f"{taken:%Y:%m:%d %H:%M:%S}"
+    details[ExifTags.Base.SubsecTimeOriginal] = f"{taken:%f}"[:2]
     image.save(file, "JPEG", quality=88, exif=tags)
     return file.getvalue()

@@ -30,10 +30,12 @@ class Picture:
     pitch: float
     accuracy: tuple[float, float]  # metres, level and in height
     utc: float | None
+    stamp: float  # seconds since 1970 on the camera's own clock
     inferred: bool = False  # its pose is the planned one
     raw: str = ""  # the copy of the RAW file beside it
     size: int = 0  # of the copy, bytes
     pixels: tuple[int, int] | None = None  # None for a RAW file alone, which is not looked at
+    orientation: int = 1  # EXIF's: how a viewer turns it. Poses are of the pixels as stored
     sharpness: float | None = None
     fault: str = ""  # why it should be taken again
     thumbnail: str = ""  # JPEG, base64
@@ -85,5 +87,7 @@ def read_album(folder: Path) -> Album | None:
     except FileNotFoundError:
         return None
     except ValidationError as error:
+        if any(fault["loc"] == ("version",) for fault in error.errors()):
+            raise InputError(folder / ALBUM, "version", "it is of a later Covey", "Update Covey.") from error
         cure = "Move it away, and run `covey photos` on every card again."
-        raise InputError(folder / ALBUM, "", "is damaged, or of a later Covey", cure) from error
+        raise InputError(folder / ALBUM, "", "is damaged", cure) from error

@@ -75,13 +75,26 @@ function element(name, properties, ...children) {
   return made;
 }
 
+// A browser turns an image from a file by its EXIF orientation, whatever the page asks. These turn it back.
+const UNDO = ["", "", "scaleX(-1)", "rotate(180deg)", "scaleY(-1)",
+  "rotate(90deg) scaleY(-1)", "rotate(-90deg)", "rotate(90deg) scaleX(-1)", "rotate(90deg)"];
+
 function framedImage({ picture, x, y }, full) {
   const thumbnail = `data:image/jpeg;base64,${picture.thumbnail}`;
-  const image = element("img", { src: full ? picture.link : thumbnail, alt: picture.name });
-  image.addEventListener("error", () => (image.src = thumbnail), { once: true }); // sent on without its folder
+  const image = element("img", { alt: picture.name }), [width, height] = picture.pixels;
+  const show = (src, orientation) => {
+    image.src = src;
+    image.style.width = `${orientation > 4 ? (100 * height) / width : 100}%`;
+    image.style.transform = UNDO[orientation];
+  };
+  if (full) show(picture.link, picture.orientation);
+  else show(thumbnail, 1);
+  image.addEventListener("error", () => show(thumbnail, 1), { once: true }); // sent on without its folder
   const ring = element("i", { className: "ring" });
   Object.assign(ring.style, { left: `${50 + 50 * x}%`, top: `${50 - 50 * y}%` });
-  return element("span", { className: "frame" }, image, ring);
+  const frame = element("span", { className: "frame" }, image, ring);
+  frame.style.aspectRatio = width / height;
+  return frame;
 }
 
 const caption = ({ picture, metres, cosine }) => [
@@ -92,11 +105,11 @@ const caption = ({ picture, metres, cosine }) => [
 let chosen = []; // for each visit, the picture that is shown large
 function showChosen() {
   const figures = chosen.map((found, index) => {
-    if (!found) return element("figure", { className: "hint" }, scene.visits.length > 1 ? "No picture." : "");
+    const title = scene.visits.length > 1 ? `${scene.visits[index].title}: ` : "";
+    if (!found) return element("figure", { className: "hint" }, title && `${title}no picture.`);
     const { picture } = found, where = picture.position.map((v) => v.toFixed(1)).join(", ");
     const link = element("a", { href: picture.link, target: "_blank", title: picture.source }, picture.name);
     const angles = `yaw ${Math.round(picture.yaw)}°, pitch ${Math.round(picture.pitch)}°`;
-    const title = scene.visits.length > 1 ? `${scene.visits[index].title}: ` : "";
     const words = element("figcaption", {}, title, link, element("small", {}, `Taken at ${where}; ${angles}`));
     return element("figure", {}, framedImage(found, true), words);
   });
@@ -107,7 +120,7 @@ function showChosen() {
 }
 
 function showSpot(surface) {
-  const lists = scene.visits.map((visit) => picturesOf(surface, visit)), number = lists[0].length;
+  const lists = scene.visits.map((visit) => picturesOf(surface, visit)), number = lists.flat().length;
   const columns = lists.map((list, index) => {
     const buttons = list.map((found) => {
       const words = element("small", {}, ...caption(found));
@@ -122,7 +135,7 @@ function showSpot(surface) {
   });
   spot = surface.point;
   panel.dataset.spot = spot.join(" ");
-  const found = number === MOST_SHOWN ? `The best ${number} pictures` : number === 1 ? "1 picture" : `${number || "No"} pictures`;
+  const found = lists.some((list) => list.length === MOST_SHOWN) ? `The best ${number} pictures` : number === 1 ? "1 picture" : `${number || "No"} pictures`;
   panel.querySelector("[role=status]").textContent = `${found} of ${spot.map((v) => v.toFixed(1)).join(", ")}.`;
   panel.querySelector(".visits").replaceChildren(...columns);
   chosen = lists.map((list) => list[0]);

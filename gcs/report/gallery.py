@@ -67,6 +67,7 @@ def _visit(title: str, album: Album, link: str, then: Mission, now: Mission) -> 
                 "yaw": picture.yaw,
                 "pitch": picture.pitch,
                 "pixels": picture.pixels,
+                "orientation": picture.orientation,
                 "fault": picture.fault,
                 "thumbnail": picture.thumbnail,
             }
@@ -98,7 +99,7 @@ def account(board: Board, gallery: Gallery) -> Html:
         (drone_label(name, drone.index), drone.photos, placed[name], flagged[name], aside[name])
         for name, drone in board.drones.items()
     ]
-    parts = [table(["Drone", ">Photos", ">Images placed", ">Flagged", ">Unplaced"], rows)]
+    parts = [table(["Drone", ">Triggered", ">Images placed", ">Flagged", ">Unplaced"], rows)]
     if gallery.problem:
         parts.append(tag("p", gallery.problem, class_="warning"))
     if check.coverage is not None and check.planned is not None:

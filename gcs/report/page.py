@@ -117,8 +117,9 @@ def _figures(board: Board, check: Check | None) -> Html:
             ("Duration", clock(plan.duration), "to the last landing"),
         ]
     else:
+        confirmed = f"{board.confirmed:,} confirmed by the camera" + f"; {left}" * bool(survey.left_out)
         figures = [
-            ("Photos", f"{board.done:,} of {board.total:,}", left),
+            ("Photos triggered", f"{board.done:,} of {board.total:,}", confirmed),
             ("Duration", clock(board.last_landing), f"{clock(plan.duration)} planned"),
         ]
     if check:

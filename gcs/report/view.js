@@ -24,6 +24,7 @@ const drones = scene.drones.map((d) => ({
   ...d, routes: d.routes.map(points), trails: d.trails.map(points), photos: points(d.photos),
 }));
 const job = [marks.leftOut, ...drones.flatMap((d) => [d.pad, ...d.routes])];
+job.push(...scene.visits.map((visit) => visit.pictures.flatMap((picture) => picture.position)));
 const camera = { turn: 0, tilt: 0, target: [0, 0, 0], scale: 1 }; // degrees; scale in CSS pixels per metre
 let spot = null; // a place picked from a table, or on the structure
 const overlays = []; // more to draw with the pen, in CSS pixels

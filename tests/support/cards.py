@@ -35,6 +35,7 @@ class Troubles:
     lost: float = 0.0  # share of frames
     burst: int = 0  # frames lost in a row, once
     unheard: float = 0.0  # share of reports
+    silent: bool = False  # the link is lost for good in the last sortie, and the drone flies on
     test_shots: int = 0  # at most, before and after each sortie
     strays: int = 0  # shots by hand in flight
     older: int = 0  # images of another day
@@ -67,6 +68,7 @@ def random_troubles(rng):
         older=sometimes(0.2, int(rng.integers(5, 80))),
         counter=sometimes(0.3, 9999 - int(rng.integers(0, 60)), int(rng.integers(1, 9000))),
         new_folders=rng.random() < 0.5,
+        silent=rng.random() < 0.1,
     )
 
 
@@ -102,7 +104,8 @@ def _fly(rng, troubles):
         taken = (now + rng.uniform(15, 40) + intervals(rng, count, troubles).cumsum()).tolist()
         landing, first = taken[-1] + rng.uniform(20, 50), len(times)
         stops = [Waypoint((4.0 * (first + k), 0.0, 9.0), t, t, first + k) for k, t in enumerate(taken)]
-        sorties.append(Sortie(DRONE, number, tuple(stops)))
+        home = Waypoint((0.0, 0.0, 0.0), landing, landing)
+        sorties.append(Sortie(DRONE, number, (*stops, home)))
         entries.append(e.Launched(now, DRONE, number))
         for t in np.arange(now, landing + 1, 1.0).tolist():
             x = 4 * float(np.interp(t, taken, range(first, first + count)))
@@ -123,6 +126,9 @@ def _fly(rng, troubles):
         times += taken
         spans.append((now, landing))
         now = landing + rng.uniform(130, 400)
+    if troubles.silent:
+        last_heard = rng.uniform(taken[2] + 3, taken[-1])
+        entries = [entry for entry in entries if entry.time < last_heard]
     survey = Survey(tuple(Viewpoint((4.0 * v, 0.0, 9.0), 0.0, 0.0) for v in range(len(times))))
     plan = replace(make_plan(columns=3), survey=survey, clusters=(0,) * len(times), sorties=tuple(sorties))
     return plan, sorted(entries, key=lambda entry: entry.time), times, spans

@@ -18,7 +18,7 @@ from tests.support import recorded_flight
 from tests.support.recorded_flight import hall, make_plan, make_sortie
 
 
-def write_flight(folder, names=("alpha", "bravo"), columns=10, rows=3, seed=0, site=None):
+def write_flight(folder, names=("alpha", "bravo"), columns=10, rows=3, seed=0, site=None, start=100.0):
     """Level, oblique and downward photos, a little off their viewpoints. Returns the exposures."""
     rng, plan = np.random.default_rng(seed), make_plan(names, columns, rows)
     views = []
@@ -39,7 +39,7 @@ def write_flight(folder, names=("alpha", "bravo"), columns=10, rows=3, seed=0, s
 
     entries, exposures = [e.Opened(0.0, recorded_flight.UTC, True)], []
     for sortie in sorties:
-        time, name = 100.0, sortie.drone
+        time, name = start, sortie.drone
         entries += [
             e.Launched(time, name, 1),
             Status(name, time, sortie.path[0], 0, 0, "mission", True, 1, 0),

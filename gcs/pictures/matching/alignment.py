@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import expit, gammaln
 
-from gcs.pictures.matching.rolls import Roll, Trigger
+from gcs.pictures.matching.rolls import Clock, Roll, Trigger
 from gcs.pictures.matching.stamps import SURPRISE, Timeline
 from gcs.record.entries import Photographed
 from planner.types import Floats, Ints
@@ -26,6 +26,7 @@ STEP = 0.3  # how much rarer it is to rejoin with the very next image
 RESET, ABSENT = 0.05, 0.05  # chance for each sortie: of a clock that was set, and of no image at all
 WANDER, DRIFT = 1.5e-4, 3e-4  # of the offset: s² a second, and s a second
 RESTART = 0.15  # seconds that a clock may step by between sorties
+CORRECTED = 5.0  # seconds by which either clock may be put right between two flights
 BEAM, MOST_STATES = 1e-11, 1500
 
 
@@ -61,6 +62,7 @@ class _Step(NamedTuple):
     trigger: Trigger | None = None
     room: float = 0.0  # seconds to the nearest other trigger
     ahead: tuple[float, ...] = ()  # of a launch: the first triggers' times
+    clock: Clock | None = None  # of a launch
 
 
 class _Edges(NamedTuple):
@@ -150,7 +152,7 @@ def _steps(rolls: Sequence[Roll]) -> list[_Step]:
         gaps = np.diff(times) / (1 + np.array(roll.unheard[1:-1]))
         quickest = np.quantile(gaps, 0.1) if len(gaps) else 0.0  # an unheard trigger may be this near
         apart = np.where(roll.unheard, quickest, [math.inf, *gaps, math.inf]).tolist()
-        steps.append(_Step("launch", roll.launch, ahead=tuple(times[:5])))
+        steps.append(_Step("launch", roll.launch, ahead=tuple(times[:5]), clock=roll.clock))
         for k, (trigger, time) in enumerate(roll.timed):
             since = time - steps[-1].time
             steps.append(
@@ -165,7 +167,7 @@ class _Model:
 
     def __init__(self, timeline: Timeline, chances: Floats, noise: Noise, lost: float) -> None:
         self._seconds, self._rounding = timeline.seconds, timeline.steps
-        self._chances = chances
+        self._chances, self._shifts = chances, timeline.shifts
         self._noise, self._lost, self._longest = noise, lost, float(timeline.steps.max())
         # A shot by hand is likelier before the first trigger or after the last, but not in their rhythm.
         between, outside = np.minimum(1, [STRAY / self._chances, (0.01 / self._chances) ** 1.5])
@@ -218,7 +220,7 @@ class _Model:
         if self._wandered is not None and step.kind != "launch" and seconds < 100 * grid:
             return None
         self._wandered = step.time
-        width = min(5.0, math.sqrt(WANDER * seconds) + DRIFT * seconds + RESTART * (step.kind == "launch"))
+        width = min(5.0, _strayed(seconds) + RESTART * (step.kind == "launch"))
         reach = math.ceil(9 * width / grid)
         moves = np.arange(-reach, reach + 1)
         kernel = np.exp(-np.abs(moves) * grid / max(width, 1e-9))
@@ -239,7 +241,12 @@ class _Model:
             anchors = np.round(np.subtract.outer(self._seconds, step.ahead) / grid).astype(np.int64)
             offset = np.unique(np.add.outer(anchors, phases))
             used = np.searchsorted(self._seconds, step.time + offset * grid - self._longest)
-            return _Joining(offset, used, np.full(len(offset), grid * SURPRISE), np.zeros(len(offset)))
+            chance = np.full(len(offset), SURPRISE)
+            if step.clock:
+                error = offset * grid + self._shifts[np.minimum(used, count - 1)] - step.clock.offset
+                kept = _laplace(error, _strayed(step.clock.age) + 2 * RESTART)
+                chance = RESET * (chance + _laplace(error, CORRECTED)) + (1 - 2 * RESET) * kept
+            return _Joining(offset, used, grid * chance, np.zeros(len(offset)))
         paused = self._after_pauses[adrift.cumsum()[self._after_pauses] * REJOIN * grid > BEAM][:20]
         promise = (adrift / self._may_stop)[:count]
         nearest = np.argsort(promise)[-3:]
@@ -309,6 +316,15 @@ class _Model:
             gain = np.maximum(gain + (1 - excess) * (self._surprises[last] - self._surprises[first]), 0)
         weights: Floats = np.exp(gain + excess * (strays[last] - strays[first])) * 0.1**short
         return weights
+
+
+def _strayed(seconds: float) -> float:
+    """How far the offset may move in that time."""
+    return math.sqrt(WANDER * seconds) + DRIFT * seconds
+
+
+def _laplace(errors: Floats, width: float) -> Floats:
+    return np.exp(-np.abs(errors) / width) / (2 * width)
 
 
 def _ranges(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:

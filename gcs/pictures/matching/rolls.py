@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
+from typing import NamedTuple
 
 from gcs.record import entries as e
 from gcs.record.board import TRAIL_BREAK, Board, Flown
 from mavlink_io.reports import Status
+from planner.domain.sortie import Waypoint
 
 Exposure = e.Photographed | e.Unplaced
 MANY = 10_000  # unheard triggers, where nothing limits their number
@@ -26,15 +28,23 @@ class Trigger:
     window: tuple[float, float] = (-math.inf, math.inf)  # without a time: when the drone was at its place
 
 
+class Clock(NamedTuple):
+    """How the camera's clock stood in an earlier flight."""
+
+    offset: float  # camera less station, seconds
+    age: float  # seconds since then
+
+
 @dataclass(frozen=True)
 class Roll:
     """One take-off to its landing."""
 
     launch: float
-    end: float  # when it disarmed, or was last heard
+    end: float  # when it disarmed; if that was not heard, when it should have
     triggers: tuple[Trigger, ...]  # in order; the last one has a time
     unheard: tuple[int, ...]  # triggers without a time before each that has one, and after the last
     landed: bool = True  # in the station's hearing
+    clock: Clock | None = None
 
     @property
     def timed(self) -> list[tuple[Trigger, float]]:
@@ -62,7 +72,12 @@ def rolls_of(drone: str, board: Board, entries: Sequence[e.Entry]) -> list[Roll]
         triggers = _with_windows(triggers, track, launch)
         serial += len(taken)
         landed = any(not status.armed and abs(status.time - end) < TRAIL_BREAK for status in track)
-        rolls.append(Roll(launch, end, tuple(triggers), _unheard(triggers, routes, launch, end), landed))
+        unheard = _unheard(triggers, routes, launch, end)
+        if not landed and (found := _on_route(triggers[-1].exposure, routes)):
+            # It may have flown on, and the number of images that it then took tells where the others belong.
+            waypoints, place = found
+            end = max(end, min(known[-1] + waypoints[-1].arrive - waypoints[place].arrive, after.launch))
+        rolls.append(Roll(launch, end, tuple(triggers), unheard, landed))
     return rolls
 
 
@@ -144,10 +159,17 @@ def _flies_on(route: e.Routed) -> bool:
 
 def _others_on_route(exposure: Exposure, routes: Sequence[e.Routed]) -> tuple[int, int]:
     """How many photos its sortie had before it, and after it."""
+    if (found := _on_route(exposure, routes)) is None:
+        return MANY, MANY
+    photos, place = [waypoint.viewpoint is not None for waypoint in found[0]], found[1]
+    return sum(photos[:place]), sum(photos[place + 1 :])
+
+
+def _on_route(exposure: Exposure, routes: Sequence[e.Routed]) -> tuple[Sequence[Waypoint], int] | None:
+    """The waypoints of its sortie, and its place among them."""
     if isinstance(exposure, e.Photographed):
         for route in reversed(routes):
             for sortie in route.sorties if route.time < exposure.time else ():
-                if exposure.viewpoint in (work := sortie.viewpoints):
-                    place = work.index(exposure.viewpoint)
-                    return place, len(work) - 1 - place
-    return MANY, MANY
+                if exposure.viewpoint in (work := [waypoint.viewpoint for waypoint in sortie.waypoints]):
+                    return sortie.waypoints, work.index(exposure.viewpoint)
+    return None

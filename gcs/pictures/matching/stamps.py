@@ -22,11 +22,16 @@ class Stamp:
     seconds: float  # on the camera's clock, rounded down
     step: float = 1.0  # what it was rounded to
 
+    @property
+    def middle(self) -> float:
+        return self.seconds + self.step / 2
+
 
 @dataclass(frozen=True)
 class Timeline:
     order: list[int]  # indices of the stamps, as taken
     seconds: Floats  # from 0, and never falling
+    shifts: Floats  # from those to the camera's clock
     steps: Floats
     chances: Floats  # density of each stamp, given only those before it
     unordered: set[int]  # places in `order` that share a stamp, where the names do not tell which came first
@@ -87,10 +92,12 @@ def _by_name(stamps: Sequence[Stamp]) -> list[list[int]]:
 
 
 def _timeline(stamps: Sequence[Stamp], order: list[int], unordered: set[int]) -> Timeline:
-    gaps = np.diff([stamps[i].seconds for i in order])
+    stamped = np.array([stamps[i].seconds for i in order])
+    gaps = np.diff(stamped)
     gaps = np.where((gaps < 0) | (gaps > _RESET_GAP), _RESET_GAP + gaps % 1, gaps)
     steps = np.array([stamps[i].step for i in order])
-    return Timeline(order, np.concatenate([[0.0], np.cumsum(gaps)]), steps, _chances(gaps, steps), unordered)
+    seconds = np.concatenate([[0.0], np.cumsum(gaps)])
+    return Timeline(order, seconds, stamped - seconds, steps, _chances(gaps, steps), unordered)
 
 
 def _chances(gaps: Floats, steps: Floats) -> Floats:

@@ -17,8 +17,10 @@ DOUBT = 1e-3  # the greatest chance of being wrong with which an image is placed
 
 AMBIGUOUS = "its time fits more than one exposure, or fits too loosely"
 NO_FIT = "the card's intervals fit no part of this drone's flight"
+SEVERAL = "the card seems to hold several images of each exposure; keep one of each, in a folder of their own"
 ON_THE_GROUND = "taken before or after the sorties, as a test shot is"
 UNHEARD = "taken while the drone's reports were not heard"
+AFTER_SILENCE = "taken after the drone was last heard"
 NO_TRIGGER = "taken in flight, but the drone reported no exposure then"
 SAME_STAMP = "it shares its time stamp with another image, and the names do not tell which came first"
 CONTRADICTED = "only part of its sortie fits the card; is the card of another flight?"
@@ -35,9 +37,15 @@ class Verdicts:
 
 
 def match(stamps: Sequence[Stamp], rolls: Sequence[Roll]) -> Verdicts:
-    verdicts = _match(stamps, rolls)
+    verdicts = _match([Stamp(stamp.path, math.floor(stamp.seconds)) for stamp in stamps], rolls)
+    if any(stamp.step < 1 for stamp in stamps) and _fractions_hold(stamps, rolls, verdicts):
+        finer = _match(stamps, rolls)
+        if all(verdicts.placed.get(index, trigger) is trigger for index, trigger in finer.placed.items()):
+            verdicts = finer
+    if not verdicts.placed and _in_bursts(stamps, rolls):
+        return Verdicts(unplaced=dict.fromkeys(range(len(stamps)), SEVERAL))
     # A card that was not wiped may hold an earlier flight of the same plan, which fits nearly as well.
-    rest = [index for index, reason in verdicts.unplaced.items() if reason in (ON_THE_GROUND, UNHEARD)]
+    rest = [index for index, reason in verdicts.unplaced.items() if reason in (ON_THE_GROUND, AFTER_SILENCE)]
     sizes = [len(_placed_on(roll, verdicts)) for roll in rolls]
     if any(0 < size * 0.6 <= len(rest) for size in sizes):
         rival = _match([stamps[index] for index in rest], rolls)
@@ -46,6 +54,22 @@ def match(stamps: Sequence[Stamp], rolls: Sequence[Roll]) -> Verdicts:
             if len(_placed_on(roll, rival)) >= max(3, 0.6 * len(ours)):
                 _withdraw(roll, verdicts, TWO_FLIGHTS)
     return verdicts
+
+
+def _fractions_hold(stamps: Sequence[Stamp], rolls: Sequence[Roll], by_seconds: Verdicts) -> bool:
+    """Where a camera counts them apart from its seconds, its stamps jump to and fro by a whole second."""
+    gaps = np.array([b[1] - a[1] for roll in rolls for a, b in pairwise(roll.timed)])
+    if np.count_nonzero(np.abs(gaps - 1) < 0.1) > len(gaps) / 4:  # such a jump would pass for a lost frame
+        return False
+    timed = sorted((t.time, stamps[i].seconds - t.time) for i, t in by_seconds.placed.items() if t.time)
+    jumps = sum(abs(abs(b[1] - a[1]) - 1) < 0.2 and b[0] - a[0] < 60 for a, b in pairwise(timed))
+    return jumps < max(2, 0.05 * len(timed))
+
+
+def _in_bursts(stamps: Sequence[Stamp], rolls: Sequence[Roll]) -> bool:
+    """As from bracketing, or from a second sensor that writes to the same card."""
+    close = np.count_nonzero(np.diff(sorted(stamp.seconds for stamp in stamps)) < 0.4)
+    return bool(close > 0.45 * len(stamps) > 0.6 * sum(len(roll.triggers) for roll in rolls) > 0)
 
 
 def _placed_on(roll: Roll, verdicts: Verdicts) -> list[int]:
@@ -61,7 +85,6 @@ def _match(stamps: Sequence[Stamp], rolls: Sequence[Roll]) -> Verdicts:
         key=lambda pair: pair[1].likelihood,
     )
     placed: dict[int, Trigger] = {}
-    offsets: dict[int, float] = {}
     for roll in rolls:
         sure = {
             trigger.serial: pairing
@@ -71,12 +94,14 @@ def _match(stamps: Sequence[Stamp], rolls: Sequence[Roll]) -> Verdicts:
         }
         placed |= {sure[t.serial].image: t for t in roll.triggers if t.serial in sure}
         placed |= _inferred(roll, sure, alignment, timeline)
-        offsets |= {pairing.image: pairing.offset for pairing in sure.values()}
 
     claims: dict[int, float] = defaultdict(float)
+    offsets: dict[int, float] = {}  # only to say why an image is nobody's, so likely is enough
     for pairings in alignment.pairings.values():
         for pairing in pairings:
             claims[pairing.image] += pairing.chance
+            if pairing.chance > 0.5:
+                offsets[pairing.image] = pairing.offset
     anchors, verdicts = sorted(offsets), Verdicts(evidence=alignment.evidence)
     times = []  # on the station's clock, of the images that are nobody's
     for place, index in enumerate(timeline.order):
@@ -179,4 +204,4 @@ def _why_nobodys(time: float, rolls: Sequence[Roll]) -> str:
             gap = sum(when < time for _, when in roll.timed)
             return UNHEARD if roll.unheard[gap] else NO_TRIGGER
     silent = any(roll.unheard[-1] and not roll.landed and 0 < time - roll.end < 1800 for roll in rolls)
-    return UNHEARD if silent else ON_THE_GROUND
+    return AFTER_SILENCE if silent else ON_THE_GROUND

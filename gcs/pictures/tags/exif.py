@@ -10,9 +10,10 @@ from gcs.pictures.tags.geotag import Geotag
 from gcs.pictures.tags.jpeg import EXIF, MOST_BYTES
 
 _MAKE, _MODIFIED, _EXIF_DIRECTORY, _GPS_DIRECTORY = 0x010F, 0x0132, 0x8769, 0x8825
-_THUMBNAIL, _THUMBNAIL_SIZE = 0x0201, 0x0202
+_ORIENTATION, _THUMBNAIL, _THUMBNAIL_SIZE = 0x0112, 0x0201, 0x0202
 _TIMES = ((0x9003, 0x9291), (0x9004, 0x9292))  # taken and digitised, each with its fraction of a second
-_BYTE, _TEXT, _LONG, _RATIONAL = 1, 2, 4, 5
+_BYTE, _TEXT, _SHORT, _LONG, _RATIONAL = 1, 2, 3, 4, 5
+_KINDS = {*range(1, 14), 129}
 _EMPTY = b"II*\0\x08\0\0\0" + bytes(6)
 _ROOM = MOST_BYTES - len(EXIF)
 _DATE = re.compile(r"(\d{4})\D(\d\d)\D(\d\d)\D(\d\d)\D(\d\d)\D(\d\d)")
@@ -35,6 +36,13 @@ class Exif:
     @property
     def make(self) -> str:
         return self._text(self._main.get(_MAKE))
+
+    @property
+    def orientation(self) -> int:
+        """From 1, for upright, to 8."""
+        field = self._main.get(_ORIENTATION)
+        code = self._number(field.value[:2]) if field and field.kind == _SHORT else 1
+        return code if 1 <= code <= 8 else 1
 
     def taken(self) -> tuple[float, str] | None:
         """Whole seconds on the camera's clock, and the digits of their fraction."""
@@ -120,7 +128,9 @@ class Exif:
         if start < 8 or end > len(self._data):
             return {}, 0
         rows = struct.iter_unpack(self._order + "HHI4s", self._data[start + 2 : end])
-        return {key: _Field(*rest) for key, *rest in rows}, self._number(self._data[end : end + 4])
+        # A garbled field is left out: at one, some readers give up the whole directory.
+        fields = {key: _Field(kind, *rest) for key, kind, *rest in rows if kind in _KINDS}
+        return fields, self._number(self._data[end : end + 4])
 
     def _text(self, field: _Field | None) -> str:
         if field is None or field.kind != _TEXT:

@@ -79,7 +79,6 @@ def check_scan(segments: list[Segment], scan: memoryview) -> None:
     if codes[markers[0]] not in (0xD9, 0xC4, SCAN):
         raise DamagedError("its picture data is garbled")
     sectors = data[: end - end % 4096].reshape(-1, 4096)
-    if (sectors.min(axis=1, initial=255) == 0xFF).any() or 0 < (~sectors.any(axis=1)).sum() < len(
-        sectors
-    ) / 2:
+    erased, zeroed = (sectors.min(axis=1, initial=255) == 0xFF).sum(), (~sectors.any(axis=1)).sum()
+    if erased or 0 < zeroed < len(sectors) / 2:  # a picture of one colour can be all zeros
         raise DamagedError("part of its picture data is blank")

@@ -7,16 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from PIL import ImageFilter
+from PIL import ExifTags, ImageFilter
 
 from gcs.cli.main import main
 from gcs.output.earlier_flight import set_aside
 from gcs.pictures import check, copies
+from gcs.pictures.card import read_cards
+from gcs.pictures.folder_lock import alone_in
 from gcs.record.album import read_album
 from gcs.record.entries import Unplaced
 from gcs.record.journal import Journal
 from planner.inputs.mission_file import load_mission
 from planner.inputs.points_file import read_points
+from planner.plan_store import load_plan, save_plan
+from planner.types import quiet
 from tests.support.pictured_flight import bricks, exif_at, jpeg_bytes, read_table, write_card, write_flight
 
 
@@ -84,6 +88,44 @@ def test_missing_spoilt_and_damaged_images_are_taken_again(day, capsys):
     wanted = [x.position for x in day.exposures if x.viewpoint in found.retakes]
     assert abs(read_points(mission.inspection.points, mission.site)[:, :3] - wanted).max() < 0.5
     assert "5 photos to take again" in capsys.readouterr().out
+
+
+def test_a_single_retake_is_placed_from_a_card_that_was_not_wiped(day):
+    day.run(day.card("alpha"))
+    again = day.root / "again"
+    (retake,) = write_flight(again, ("alpha",), columns=1, rows=1, start=2000)
+    plan = load_plan(again / "plan.json")
+    mission = plan.mission.model_copy(
+        update={"inspection": load_mission(day.out / "retakes.yaml").inspection}
+    )
+    save_plan(replace(plan, mission=mission), again / "plan.json")
+    (image,) = write_card(day.root / "alpha", [retake], "alpha", name="DSC{:03}16.JPG").values()
+    assert main(["photos", str(again), "--images", f"alpha={day.root / 'alpha'}"]) == 0
+    placed, *others = read_table(again)
+    assert placed["source"] == str(image) and read_album(again).earlier == "../out"
+    assert [row["reason"] for row in others] == ["it belongs to the earlier visit"] * 15
+
+
+@pytest.mark.parametrize(("fractions", "seconds"), [(("10", "80"), [0.1, 0.8]), (("60", "30"), [0, 0])])
+def test_fractions_of_a_second_count_unless_the_names_deny_them(tmp_path, fractions, seconds):
+    for number, fraction in enumerate(fractions):
+        (tmp_path / f"IMG_{number:04}.JPG").write_bytes(jpeg_bytes(bricks(0), exif=exif_at(0, fraction)))
+    assert [shot.stamp.seconds - 1e9 for shot in read_cards([tmp_path], quiet)] == pytest.approx(seconds)
+
+
+def test_a_camera_that_was_upside_down_is_named(day, capsys):
+    card, tags = day.card("alpha"), exif_at(day.exposures[0].time)
+    tags[ExifTags.Base.Orientation] = 3
+    day.files[0].write_bytes(jpeg_bytes(bricks(0), exif=tags))
+    day.run(card)
+    assert "Check the camera's mount on alpha" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such lock")
+def test_two_runs_at_once_cannot_undo_each_other(day, capsys):
+    with alone_in(day.out):
+        assert day.run(day.card("alpha")) == 2
+    assert "other cards are being read into it" in capsys.readouterr().err
 
 
 def test_a_sharp_picture_that_looks_elsewhere_leaves_a_hole(day):

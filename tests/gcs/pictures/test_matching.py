@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from gcs.pictures.matching import verdicts
+from gcs.pictures.matching.rolls import Clock
 from gcs.pictures.matching.stamps import Stamp, timelines
 from gcs.pictures.matching.verdicts import match
 from gcs.record import entries as e
@@ -75,6 +76,32 @@ def test_photos_whose_reports_were_lost_go_by_the_count():
     card = card_with(Troubles(sorties=(60,), unheard=0.15))
     assert sum(trigger.time is None for trigger in card.rolls[0].triggers) > 4
     assert placed_share(card) == 1
+
+
+def test_the_images_after_a_lost_link_pin_the_earlier_ones_down():
+    card = card_with(Troubles(sorties=(20,)), seed=3)
+    card.entries = [entry for entry in card.entries if entry.time < card.times[6]]
+    found = match(card.stamps, card.rolls)
+    assert placed_share(card) == 6 / 20 and set(found.unplaced.values()) == {verdicts.UNHEARD}
+
+
+@pytest.mark.parametrize(("error", "placed"), [(None, 0), (0.5, 1), (3600, 0)])
+def test_a_single_photo_needs_a_known_clock(error, placed):
+    card = card_with(Troubles(sorties=(1,)))
+    clock = None if error is None else Clock(card.stamps[0].middle - card.times[0] + error, 1800)
+    assert len(match(card.stamps, [replace(card.rolls[0], clock=clock)]).placed) == placed
+
+
+def test_fractions_that_are_counted_apart_from_the_seconds_misplace_nothing():
+    card = card_with(Troubles(**PASSES, interval=1.0, step=0.01, lost=0.05), seed=2)
+    card.stamps = [replace(s, seconds=s.seconds // 1 + (s.seconds + 0.5) % 1) for s in card.stamps]
+    assert placed_share(card) > 0.9
+
+
+def test_a_bracketed_card_says_what_it_is():
+    card = card_with(Troubles())
+    stamps = [replace(s, path=s.path.with_stem(s.path.stem + ev)) for s in card.stamps for ev in "abc"]
+    assert set(match(stamps, card.rolls).unplaced.values()) == {verdicts.SEVERAL}
 
 
 def test_a_clock_that_is_set_in_mid_pass_misplaces_nothing():

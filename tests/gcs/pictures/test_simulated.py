@@ -1,9 +1,10 @@
 """The written poses and the report's clicks, judged by pictures drawn from the true poses."""
 
-import shutil
+import io
 
 import numpy as np
 import pytest
+from PIL import ExifTags, Image
 from scipy.spatial.transform import Rotation
 
 from gcs.cli.main import main
@@ -13,15 +14,14 @@ from tests.support.chromium import BROWSER, chromium
 from tests.support.pictured_flight import read_table, write_flight
 from tests.support.projection import Model, click_about, read_poses, under_the_ring
 
+SITE = Site(latitude=-33.9, longitude=-70.6, altitude=500)
 HOSTILE = "<img src=x onerror=console.error(1)>&amp;\"'<!--<script>"
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("visits") / "last #year"
-    write_flight(
-        folder, ("alpha", "b c"), columns=8, site=Site(latitude=-33.9, longitude=-70.6, altitude=500)
-    )
+    write_flight(folder, ("alpha", "b c"), columns=8, site=SITE)
     assert main(["photos", str(folder), "--simulated"]) == 0
     return folder
 
@@ -44,13 +44,30 @@ def test_every_pose_file_reproduces_the_pictures(folder):
             )
 
 
+def shown_as_stored(page, folder, index):
+    box, link = page.ask(f"""(async () => {{
+      const picture = scene.visits[0].pictures[{index}], frame = framedImage({{ picture, x: 0, y: 0 }}, true);
+      panel.querySelector(".chosen").replaceChildren(frame);
+      frame.style.width = "120px";
+      await frame.firstChild.decode();
+      const {{ x, y, width, height }} = frame.getBoundingClientRect();
+      return [{{ x, y, width, height, scale: 1 }}, picture.link];
+    }})()""")
+    images = io.BytesIO(page.screenshot(clip=box)), folder / link
+    shown, stored = (np.asarray(Image.open(i).convert("L").resize((12, 8)), float).ravel() for i in images)
+    return np.corrcoef(shown, stored)[0, 1] > 0.9
+
+
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium on PATH, or named by COVEY_CHROMIUM")
 def test_a_click_gives_both_visits_pictures_of_that_spot(folder, tmp_path):
     now, card = tmp_path / "now", tmp_path / HOSTILE
-    shutil.copytree(folder, now, ignore=shutil.ignore_patterns("images", "pictures.json"))
-    (now / "simulated-cards" / "alpha").rename(card)
-    for path in card.rglob("*.JPG"):
-        path.rename(path.with_stem(HOSTILE + path.stem))
+    write_flight(now, ("alpha", "b c"), columns=8, site=SITE, start=3e7)
+    card.mkdir()
+    for index, path in enumerate(sorted((folder / "simulated-cards" / "alpha").rglob("*.JPG"))):
+        with Image.open(path) as image:
+            tags = image.getexif()
+            tags[ExifTags.Base.Orientation] = 1 + index % 8
+            image.save(card / (HOSTILE + path.name), exif=tags, quality="keep")
     (card / f"{HOSTILE}.jpg").write_text("not a picture")
     assert main(["photos", str(now), "--images", f"alpha={card}", "--earlier", str(folder)]) == 1
     site, model, judged = load_plan(now / "plan.json").mission.site, Model(now), [0, 0]
@@ -66,6 +83,10 @@ def test_a_click_gives_both_visits_pictures_of_that_spot(folder, tmp_path):
                     )
                     judged[k] += 1
         assert judged[1] > judged[0] > 5
+        for index in range(8):
+            assert shown_as_stored(page, now, index), (
+                f"the browser turns orientation {index + 1} under the ring"
+            )
         assert HOSTILE in page.ask("document.body.textContent")
         assert not page.complaints
         files = [url for url in page.requests if not url.startswith("data:")]

@@ -61,6 +61,13 @@ def test_a_full_segment_gives_up_its_thumbnail():
     assert_placed(retagged(jpeg_bytes(bricks(0), exif=exif)))
 
 
+def test_a_garbled_field_is_left_out():
+    exif = b"Exif\0\0II*\0\x08\0\0\0\1\0" + b"\1\0\0\0\1\0\0\0bad!" + bytes(4)
+    after = retagged(jpeg_bytes(bricks(0), exif=exif))
+    assert_placed(after)
+    assert after.count(b"bad!") == 1, "it stays in the old directory, and is not in the new"
+
+
 def test_the_makers_own_pose_is_made_to_agree():
     tags = exif_at(0)
     tags[ExifTags.Base.Make] = "DJI"
