@@ -129,6 +129,27 @@ def test_no_leg_comes_near_a_wire_of_sparse_points_or_enters_by_a_gap(tmp_path):
     assert plan.survey.coverage.share > 0.9
 
 
+DASHES = np.r_[-12:-3.4:0.1, 3.5:12:0.1]
+
+
+@pytest.mark.parametrize(
+    ("along_each", "across", "noise", "wall"),
+    [
+        pytest.param(DASHES, [0], 0.05, False, id="a stretch without points"),
+        pytest.param(np.r_[-10.5:-3, 3.5:11], [0], 0.02, False, id="and a metre between the others"),
+        pytest.param(DASHES, [-1, 0, 1], 0.02, False, id="in three wires"),
+        pytest.param(DASHES[DASHES < 0], [0], 0.02, True, id="before the wall that holds it"),
+        pytest.param([-10.5, -3.5, 3.5, 10.5], np.r_[-4:4.1], 0.02, False, id="between sweeps over nine"),
+    ],
+)
+def test_a_wire_runs_on_through_a_gap_of_seven_metres(skin, along_each, across, noise, wall):
+    wires = np.array([(x, y, 10 + x**2 / 400) for x in along_each for y in across])
+    wires += np.random.default_rng(0).normal(0, noise, wires.shape)
+    mesh = skin(wires, level(26, 10, 0), *[sheet((3.5, -5, 0), (0, 10, 0), (0, 0, 14))] * wall)
+    assert KDTree(mesh.vertices).query([(0, y, 10) for y in across])[0].max() < 0.6
+    assert not mesh.ray.intersects_any([(-1, -9, 5)], [(0, 1, 0)])  # there is still air under it
+
+
 PAD = {"name": "alpha", "autopilot": "px4", "pad": (0, -22, 0), "endurance": 3000}
 
 
