@@ -29,7 +29,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     _demo(command("demo", "plan a bundled site, fly it simulated, lose a link, and end with pictures"))
-    _init(command("init", "write a mission file for a 3D model"))
+    _init(command("init", "write a mission file for a 3D model, an outline or a point cloud"))
     _plan(command("plan", "plan a mission and write its output folder"))
     _fly(command("fly", "fly a mission, with real or simulated drones"))
     _sim(command("sim", "run only the simulated fleet, for any ground station"))
@@ -45,7 +45,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     return arguments
 
 
-def _number(kind: type, least: float, most: float = math.inf) -> Callable[[str], Any]:
+def _number(kind: Callable[[str], float], least: float, most: float = math.inf) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
         try:
             value = kind(text)
@@ -58,6 +58,12 @@ def _number(kind: type, least: float, most: float = math.inf) -> Callable[[str],
         return value
 
     return parse
+
+
+def _metres(text: str) -> float:
+    from planner.inputs.quantities import LENGTH, quantity  # `covey --help` imports no planner
+
+    return quantity(text, LENGTH)
 
 
 def _mission_and_out(parser: argparse.ArgumentParser) -> None:
@@ -97,7 +103,9 @@ def _init(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--units", choices=["m", "mm", "cm", "dm", "km", "in", "ft", "yd"])
     parser.add_argument("--up", choices=["x", "y", "z", "-x", "-y", "-z"], help="write --up=-y for a minus")
     parser.add_argument("--scale", type=_number(float, 1e-9), default=1.0)
-    parser.add_argument("--height", type=_number(float, 0.1, 2000), metavar="M", help="of an outline, metres")
+    parser.add_argument(
+        "--height", type=_number(_metres, 0.1, 2000), metavar="M", help="of an outline: 12, or 40ft"
+    )
     parser.add_argument("--drones", type=_number(int, 1), default=2, metavar="N", help="default: 2")
 
 

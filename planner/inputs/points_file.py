@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,8 @@ import numpy as np
 from planner.domain.mission import Site
 from planner.errors import InputError
 from planner.geodesy import to_site
-from planner.inputs.table import Table, read_table
+from planner.inputs.quantities import ANGLE, LENGTH
+from planner.inputs.table import Table, name_and_unit, read_table
 from planner.inputs.text import read_text
 from planner.inputs.waypoints.litchi import is_litchi, litchi_stops
 from planner.inputs.waypoints.mavlink import is_waypoints_file, plan_stops, waypoints_stops
@@ -34,17 +34,6 @@ _SPELLINGS = {
 _COLUMN = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings}
 _LAYOUTS = (("x", "y", "z"), ("latitude", "longitude", "altitude"), ("latitude", "longitude", "z"))
 _ANGLES = ("latitude", "longitude", "yaw", "pitch")
-_METRES = {
-    "": 1.0,
-    "m": 1.0,
-    "metres": 1.0,
-    "meters": 1.0,
-    "cm": 0.01,
-    "mm": 0.001,
-    "ft": 0.3048,
-    "feet": 0.3048,
-}
-_DEGREES = {"": 1.0, "°": 1.0, "deg": 1.0, "degrees": 1.0, "rad": 180 / np.pi}
 _HEADER_CURE = "Start with the header x,y,z or latitude,longitude,altitude; yaw and pitch may follow."
 
 
@@ -63,7 +52,7 @@ def read_points(path: Path, site: Site, levels: Levels | None = None) -> Floats:
         raise InputError(path, "", "no row names its columns", _HEADER_CURE)
     if not table.rows:
         raise InputError(path, "", "it has a header but no points", "Add a row for each photo.")
-    headings = [_name_and_unit(cell) for cell in table.header[1]] if table.header else []
+    headings = [name_and_unit(cell) for cell in table.header[1]] if table.header else []
     if is_litchi(headings):
         return viewpoints_at(path, litchi_stops(table, headings), site, levels)
     columns, factors = _columns(table)
@@ -75,18 +64,8 @@ def read_points(path: Path, site: Site, levels: Levels | None = None) -> Floats:
     return np.column_stack([positions, yaw % 360, pitch])
 
 
-def _name_and_unit(cell: str) -> tuple[str, str]:
-    """`X (m)` and `x_m` both give x and m."""
-    words = re.sub(r"[\s_\-#:*/]+", " ", unicodedata.normalize("NFKC", cell).lower()).strip()
-    words = re.sub(r" ?[(\[](amsl|msl|asl)[)\]]", r" \1", words)
-    if bracketed := re.fullmatch(r"(.*?) ?[(\[] ?(.*?) ?[)\]]", words):
-        return bracketed[1], bracketed[2]
-    name, _, unit = words.rpartition(" ")
-    return (name, unit) if name and unit in _METRES | _DEGREES else (words, "")
-
-
 def _is_header(cells: list[str]) -> bool:
-    names = {_COLUMN.get(_name_and_unit(cell)[0]) for cell in cells}
+    names = {_COLUMN.get(name_and_unit(cell)[0]) for cell in cells}
     return names >= {"x", "y"} or names >= {"latitude", "longitude"}
 
 
@@ -102,7 +81,7 @@ def _columns(table: Table) -> tuple[dict[str, int], list[float]]:
     found: dict[str, tuple[int, str]] = {}
     unknown = []
     for index, cell in enumerate(table.header[1]):
-        spelling, unit = _name_and_unit(cell)
+        spelling, unit = name_and_unit(cell)
         if (name := _COLUMN.get(spelling)) is None:
             unknown.append(spelling)
         elif found.setdefault(name, (index, unit))[0] != index:
@@ -118,11 +97,11 @@ def _columns(table: Table) -> tuple[dict[str, int], list[float]]:
     names = [name for name in (*layout, "yaw", "pitch") if name in found]
     factors = []
     for name in names:
-        unit, units = found[name][1], _DEGREES if name in _ANGLES else _METRES
-        if unit not in units:
-            cure = f"Use one of: {', '.join(filter(None, units))}."
+        unit, measure = found[name][1], ANGLE if name in _ANGLES else LENGTH
+        if unit and unit not in measure.units:
+            cure = f"Write {'(deg) or (rad)' if measure is ANGLE else '(m), (cm), (mm) or (ft)'}."
             raise InputError(table.path, place, f"the unit {unit!r} of {name} is unknown", cure)
-        factors.append(units[unit])
+        factors.append(measure.units.get(unit, 1.0))
     return {name: found[name][0] for name in names}, factors
 
 
@@ -149,7 +128,7 @@ def _positions(table: Table, values: dict[str, Floats], site: Site, ceiling: flo
 
 def _check_datum(table: Table, altitude: Floats, site: Site, ceiling: float) -> None:
     assert table.header is not None
-    names = {_name_and_unit(cell)[0] for cell in table.header[1]}
+    names = {name_and_unit(cell)[0] for cell in table.header[1]}
     if names & {*_ABOVE_SEA} or abs(site.altitude) <= _SAME_HEIGHT:
         return
     usual = float(np.median(altitude))

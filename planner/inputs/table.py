@@ -3,13 +3,14 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from planner.errors import InputError
-from planner.inputs.quantities import QuantityError, coordinate
+from planner.inputs.quantities import ANGLE, LENGTH, QuantityError, coordinate
 from planner.inputs.text import could_be_thousands, plain_digits
 
 Row = tuple[int, list[str]]  # line number and cells
@@ -86,6 +87,16 @@ class Table:
     def _points_are_safe(self, mark: str | None) -> bool:
         """Whether 1.234 can be taken as written: nothing suggests a country that writes decimal commas."""
         return mark is None and self.delimiter != ";"
+
+
+def name_and_unit(cell: str) -> tuple[str, str]:
+    """`X (m)` and `x_m` both give x and m."""
+    words = re.sub(r"[\s_\-#:*/]+", " ", unicodedata.normalize("NFKC", cell).lower()).strip()
+    words = re.sub(r" ?[(\[](amsl|msl|asl)[)\]]", r" \1", words)
+    if bracketed := re.fullmatch(r"(.*?) ?[(\[] ?(.*?) ?[)\]]", words):
+        return bracketed[1], bracketed[2]
+    name, _, unit = words.rpartition(" ")
+    return (name, unit) if name and unit in LENGTH.units | ANGLE.units else (words, "")
 
 
 def read_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:

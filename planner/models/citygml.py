@@ -11,18 +11,9 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.limits import MAX_MARKUP_BYTES
-from planner.models.grids import (
-    find_grid,
-    fits,
-    grid_beside,
-    grid_unit,
-    height_unit,
-    is_true_to_scale,
-    local_grid,
-    on_map,
-)
+from planner.models.grids import as_lengths, find_grid, fits, grid_beside, misfit, on_map
 from planner.models.polygons import triangulate_surfaces
-from planner.models.raw import MapFrame, RawModel, check_face_count, damaged, join, model_bytes, transformed
+from planner.models.raw import RawModel, check_face_count, damaged, join, model_bytes, transformed
 from planner.models.xml_tree import parse_xml
 from planner.types import Floats, Ints
 
@@ -53,16 +44,10 @@ def read_citygml(path: Path) -> RawModel:
     # Degrees come latitude first. Grids come easting first in practice, whatever their definition says.
     orders = [[1, 0, 2], [0, 1, 2]][:: 1 if grid.is_geographic and "CRS84" not in (named or "") else -1]
     order = next((order for order in orders if fits(grid, middle[order])), orders[0])
-    upward = height_unit(grid) or (grid_unit(grid) if grid.is_projected else 1.0)
-    if is_true_to_scale(grid, middle[order]) or not fits(grid, middle[order]):
-        if not grid.is_projected:
-            return RawModel(*city.mesh(surfaces, lambda points: points))
-        stretch = np.array([1, 1, upward / grid_unit(grid)])
-        mesh = city.mesh(surfaces, lambda points: points[:, order] * stretch)
-        return on_map(path, RawModel(*mesh), MapFrame(grid))
-    local, convert = local_grid(grid, middle[order])
-    mesh = city.mesh(surfaces, lambda points: convert(points[:, order]) * (1, 1, upward))
-    return on_map(path, RawModel(*mesh), MapFrame(local, converted=True))
+    if not (grid.is_projected or fits(grid, middle[order])):
+        return RawModel(*city.mesh(surfaces, lambda points: points), notes=(misfit(path, grid),))
+    frame, convert = as_lengths(grid, middle[order])
+    return on_map(path, RawModel(*city.mesh(surfaces, lambda points: convert(points[:, order]))), frame)
 
 
 class _City:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from planner.errors import InputError
-from planner.models.grids import find_grid, on_map
+from planner.models.grids import as_lengths, find_grid, on_map
 from planner.models.polygons import triangulate_surfaces
-from planner.models.raw import MapFrame, RawModel, damaged, join, transformed
+from planner.models.raw import RawModel, damaged, join, transformed
 from planner.types import Floats, Ints
 
+_ANY_SURVEY_GRID = 0.02  # of scale; missions name an `origin` on these, so their coordinates are kept
 _LEFT_OUT = ("Room", "Storey", "BuildingUnit", "BuildingFurniture", "HollowSpace", "CityObjectGroup")
 _LEVELS_ABOVE_SURFACES = {
     "MultiSurface": 0, "CompositeSurface": 0, "Solid": 1, "MultiSolid": 2, "CompositeSolid": 2,
@@ -25,8 +26,11 @@ def city_model(path: Path, city: dict[str, Any], features: list[dict[str, Any]])
         problem = f"its coordinates are degrees ({grid.name})"
         raise InputError(path, "", problem, "Reproject it to a grid in metres, for example with cjio.")
     parts = (part for objects in (city, *features) for part in _parts(path, city, objects))
-    model = RawModel(*join(path, parts))
-    return model if grid is None else on_map(path, model, MapFrame(grid))
+    vertices, faces = join(path, parts)
+    if grid is None or not len(faces):
+        return RawModel(vertices, faces)
+    frame, convert = as_lengths(grid, np.median(vertices[faces[:, 0]], axis=0), slack=_ANY_SURVEY_GRID)
+    return on_map(path, RawModel(convert(vertices), faces), frame)
 
 
 def _parts(path: Path, city: dict[str, Any], objects: dict[str, Any]) -> Iterator[tuple[Floats, Ints]]:

@@ -121,14 +121,14 @@ def grid_anchor(grid: pyproj.CRS, point: Floats, on_grid: Floats, north: Floats)
     return Anchor(vec3(point), latitude, longitude, float(on_grid[2]) * grid_unit(grid), heading)
 
 
-def is_true_to_scale(grid: pyproj.CRS, point: Floats) -> bool:
+def _is_true_to_scale(grid: pyproj.CRS, point: Floats, slack: float) -> bool:
     """Whether its coordinates there can be taken for lengths east and north."""
     if not grid.is_projected:
         return False
     here, east, north = degrees_of(grid, point[:2] + np.array([(0, 0), (100, 0), (0, 100)]))
     (to_east, _, across), (to_north, _, along) = (_EARTH.inv(*here, *there) for there in (east, north))
     stretch = np.abs(np.array([across, along]) / (100 * grid_unit(grid)) - 1).max()
-    return bool(stretch < _TRUE_TO_SCALE and (to_east - to_north) % 360 < 180)
+    return bool(stretch < slack and (to_east - to_north) % 360 < 180)
 
 
 def local_grid(grid: pyproj.CRS, middle: Floats) -> tuple[pyproj.CRS, Callable[[Floats], Floats]]:
@@ -144,6 +144,22 @@ def local_grid(grid: pyproj.CRS, middle: Floats) -> tuple[pyproj.CRS, Callable[[
         return np.column_stack([*from_degrees.transform(*degrees_of(grid, points).T), heights])
 
     return local, convert
+
+
+def as_lengths(
+    grid: pyproj.CRS, middle: Floats, upward: float | None = None, slack: float = _TRUE_TO_SCALE
+) -> tuple[MapFrame, Callable[[Floats], Floats]]:
+    """A frame in which a file's points are lengths in one unit, and what takes points (n, 3) there.
+
+    `middle` (3,) is one of them: degrees must fit it. `upward` is the metres in a unit of height.
+    The grid's own coordinates are kept if its scale is true to within the share `slack`.
+    """
+    upward = upward or height_unit(grid) or (1.0 if grid.is_geographic else grid_unit(grid))
+    if not fits(grid, middle) or _is_true_to_scale(grid, middle, slack):
+        stretch = np.array([1, 1, upward / grid_unit(grid)])
+        return MapFrame(grid), lambda points: points if stretch[2] == 1 else points * stretch
+    local, convert = local_grid(grid, middle)
+    return MapFrame(local, converted=True), lambda points: convert(points) * (1, 1, upward)
 
 
 def on_map(path: Path, model: RawModel, frame: MapFrame) -> RawModel:
@@ -166,4 +182,5 @@ def anchor_at(frame: MapFrame, point: Floats) -> Anchor | None:
 
 
 def misfit(path: Path, grid: pyproj.CRS) -> str:
-    return f"{path.name} names {grid.name}, which does not place its coordinates on Earth. It is not used."
+    system = f"{grid.type_name.removesuffix(' CRS').lower()} reference system, {grid.name!r:.60}"
+    return f"The coordinates of {path.name} do not fit its {system}, so that does not place it."

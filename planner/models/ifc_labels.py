@@ -9,6 +9,13 @@ from tempfile import TemporaryDirectory
 from planner.errors import InputError
 
 _LABEL = re.compile(rb"FILE_SCHEMA\s*\(\s*\(\s*'([^']*)'", re.IGNORECASE)
+_SHAPE = re.compile(rb"(#\d+)\s*=\s*IFCPRODUCTDEFINITIONSHAPE\b", re.IGNORECASE)
+# All products start alike: an id, an owner, three texts, a placement and a shape.
+_PRODUCT = re.compile(
+    rb"=\s*(?P<kind>IFC\w+)\s*\((?P<start>(?:\s*(?:(?:'[^']*')+|[$*]|#\d+)\s*,){6}\s*(?P<shape>#\d+))"
+    rb"(?:'[^']*'|[^';])*;",
+    re.IGNORECASE,
+)
 _FINAL = "IFC4X3_ADD2"
 _DRAFTS = re.compile(r"IFC4X[12]\w*|IFC4X3_(RC|DEV)\w*")
 
@@ -28,9 +35,10 @@ def readable_copy(path: Path, data: bytes) -> Iterator[tuple[Path, tuple[str, ..
         problem = f"its schema is {label:.40}, and Covey reads IFC 2x3, 4 and 4.3"
         raise InputError(path, "", problem, "Export it as one of those.")
     known = {each.name().upper() for each in ifcopenshell.schema_by_name(family).declarations()}
+    data = _as_proxies(data[: found.start(1)] + family.encode() + data[found.end(1) :], known)
     used = {name.decode().upper() for name in set(re.findall(rb"=\s*(IFC\w+)\s*\(", data, re.IGNORECASE))}
     notes: tuple[str, ...] = ()
-    if unknown := sorted(used - known):
+    if unknown := sorted(name for name in used - known if "STYLE" not in name):
         lost = f"{', '.join(unknown[:5])}{' and more' * (len(unknown) > 5)}"
         notes = (f"{path.name} is {label}, whose {lost} cannot be read. What they shape is NOT avoided.",)
     elif _DRAFTS.fullmatch(label):
@@ -39,5 +47,17 @@ def readable_copy(path: Path, data: bytes) -> Iterator[tuple[Path, tuple[str, ..
         )
     with TemporaryDirectory() as folder:
         copy = Path(folder) / "model.ifc"
-        copy.write_bytes(data[: found.start(1)] + family.encode() + data[found.end(1) :])
+        copy.write_bytes(data)
         yield copy, notes
+
+
+def _as_proxies(data: bytes, known: set[str]) -> bytes:
+    """Products of a kind that the final schema dropped or renamed keep their place and shape."""
+    shapes = set(_SHAPE.findall(data))
+
+    def rewrite(product: re.Match[bytes]) -> bytes:
+        if product["kind"].decode().upper() in known or product["shape"] not in shapes:
+            return product[0]
+        return b"=IFCBUILDINGELEMENTPROXY(" + product["start"] + b",$,$);"
+
+    return _PRODUCT.sub(rewrite, data)

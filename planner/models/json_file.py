@@ -10,7 +10,7 @@ from planner.inputs.text import decode
 from planner.limits import MAX_MARKUP_BYTES, MAX_MODEL_BYTES
 from planner.models.cityjson import city_model
 from planner.models.outlines.geojson import GEOJSON_TYPES, geojson_outlines
-from planner.models.outlines.outline import Outlines
+from planner.models.outlines.outline import Outlines, check_outline_count
 from planner.models.raw import RawModel, damaged, model_bytes
 
 _BETWEEN = re.compile(r"[\s\x1e\0]*")
@@ -18,7 +18,9 @@ _BETWEEN = re.compile(r"[\s\x1e\0]*")
 
 def read_json_file(path: Path) -> RawModel | Outlines:
     limit = MAX_MARKUP_BYTES if "geo" in path.suffix.lower() else MAX_MODEL_BYTES
-    objects = _objects(path, decode(model_bytes(path, limit)).content)
+    text = decode(model_bytes(path, limit)).content
+    check_outline_count(path, text.count('"Polygon"') + text.count('"MultiPolygon"'))
+    objects = _objects(path, text)
     kinds = [item.get("type") if isinstance(item, dict) else None for item in objects]
     if kinds[0] == "CityJSON" and all(kind == "CityJSONFeature" for kind in kinds[1:]):
         return city_model(path, objects[0], objects[1:])

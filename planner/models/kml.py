@@ -18,7 +18,7 @@ from planner.models.archive import Archive
 from planner.models.collada import collada_model
 from planner.models.companions import is_address, linked_file, refuse_address
 from planner.models.grids import WGS84, fits, local_grid
-from planner.models.outlines.outline import Outline, Outlines, is_ring
+from planner.models.outlines.outline import Outline, Outlines, check_outline_count, is_ring
 from planner.models.raw import UPRIGHT, RawModel, damaged, join, model_bytes
 from planner.models.xml_tree import parse_xml
 from planner.types import Floats, Ints
@@ -32,14 +32,19 @@ _TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]{1,40})</t[dh]>\s*<td[^<>]*>([^<>]{
 
 def read_kml(path: Path) -> RawModel | Outlines:
     if path.suffix.lower() == ".kml":
-        root = parse_xml(path, model_bytes(path, MAX_MARKUP_BYTES))
+        root = _parse(path, model_bytes(path, MAX_MARKUP_BYTES))
         return _read(path, [(root, lambda link: model_bytes(linked_file(path, link), MAX_MARKUP_BYTES))], [])
     with Archive(path) as archive:
         names, models = archive.names(".kml"), archive.names(".dae")
-        documents = [(parse_xml(path, archive.read(name) or b""), _loader(archive, name)) for name in names]
+        documents = [(_parse(path, archive.read(name) or b""), _loader(archive, name)) for name in names]
         if len(models) == 1 and all(root.find(".//Model/Location") is None for root, _ in documents):
             return collada_model(path, archive.read(models[0]) or b"")  # it names no place
         return _read(path, documents, names)
+
+
+def _parse(path: Path, data: bytes) -> Element:
+    check_outline_count(path, data.count(b"Polygon>") // 2)
+    return parse_xml(path, data)
 
 
 def _loader(archive: Archive, document: str) -> Loader:
@@ -95,14 +100,15 @@ def _outlines(path: Path, placemark: Element, number: int) -> Iterator[Outline]:
         else:
             continue
         if rings and len(rings[0]):
-            top = float(rings[0][:, 2].max()) if _mode(shape) in _ABOVE_GROUND else 0.0
+            top = float(rings[0][:, 2].max()) if _mode(path, shape, place) in _ABOVE_GROUND else 0.0
             yield Outline(rings, properties, place, top, traced=shape.tag == "LineString")
 
 
-def _mode(shape: Element) -> str:
+def _mode(path: Path, shape: Element, place: str) -> str:
     written = shape.findtext(".//altitudeMode", "").strip()
     if written and written.lower() not in _MODES:
-        raise ValueError(f"the altitudeMode {written!r:.40} is unknown")
+        cure = "Write clampToGround, relativeToGround or absolute."
+        raise InputError(path, place, f"the altitudeMode {written!r:.40} is unknown", cure)
     return written.lower()
 
 
@@ -126,7 +132,7 @@ def _with_models(path: Path, outlines: Outlines, models: list[tuple[Element, Loa
     )
     if not all(fits(WGS84, place) for place in places) or not np.isfinite(places).all():
         raise damaged(path, "a model's longitude or latitude is out of range")
-    modes = np.array([_mode(model) for model, _ in models])
+    modes = np.array([_mode(path, model, _link(model)) for model, _ in models])
     above_sea = bool((modes == "absolute").all()) and not outlines.shapes
     places[:, 2] *= np.isin(modes, _ABOVE_GROUND) | above_sea
     grid, convert = local_grid(WGS84, places[0])

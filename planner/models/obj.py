@@ -17,6 +17,8 @@ from planner.models.survey_offset import survey_frame
 
 _STRAY_VERTICES, _STRAY_SHARE = 2, 0.01  # so many without a face are ordinary dirt
 _ALREADY_ON_THE_GRID = 100_000  # metres east; no UTM easting is less
+_PLACED_EXPORT = "odm_textured_model_geo"
+_NO_OFFSET = "With OpenDroneMap's odm_georeferencing/coords.txt beside it, this model would place itself."
 _RESAVED = "A program that may turn a model has saved this one again, so its offset file is not used."
 _Y_UP_EXPORTERS = re.compile(r"^#.*?\b(Blender|SketchUp|Maya|3ds Max|Cinema 4D|Unity)\b", re.MULTILINE)
 
@@ -24,14 +26,14 @@ _Y_UP_EXPORTERS = re.compile(r"^#.*?\b(Blender|SketchUp|Maya|3ds Max|Cinema 4D|U
 def read_obj(path: Path) -> RawModel:
     model, frame = _read(path), survey_frame(path)
     if frame is None:
+        if path.stem.startswith(_PLACED_EXPORT) and not model.y_up_exporter:
+            return replace(model, up_stated=True, notes=(*model.notes, _NO_OFFSET))
         return model
+    if model.y_up_exporter:
+        return replace(model, notes=(*model.notes, _RESAVED))
     if len(model.vertices) and np.abs(model.vertices[:, 0]).min() > _ALREADY_ON_THE_GRID:
         frame = replace(frame, offset=(0.0, 0.0, 0.0))
-    return (
-        on_map(path, model, frame)
-        if not model.y_up_exporter
-        else replace(model, notes=(*model.notes, _RESAVED))
-    )
+    return on_map(path, model, frame)
 
 
 def _read(path: Path) -> RawModel:
@@ -63,7 +65,7 @@ def _read(path: Path) -> RawModel:
     faces = triangulate(path, vertices, polygons)
     exporter = _Y_UP_EXPORTERS.search(text[:2000])
     model = RawModel(vertices, faces, y_up_exporter=exporter[1] if exporter else "")
-    if not len(faces) or not (doubt := _doubt(len(vertices), [*polygons, drawn])):
+    if not len(faces) or not (doubt := _doubt(len(vertices), [*polygons, drawn])) or _is_textured_whole(text):
         return model
     if lines[-1].partition("#")[0].strip():
         cure = "Copy or export the model again. If it is whole, end its last line with a line break."
@@ -80,6 +82,12 @@ def _indices(words: list[str], vertex_count: int) -> list[int]:
 def _is_unfinished(corners: list[str]) -> bool:
     parts = [corner.rstrip("/").count("/") for corner in corners]
     return len(parts) < 3 or parts[-1] < min(parts[:-1])
+
+
+def _is_textured_whole(text: str) -> bool:
+    """Whether a face uses each of many texture points. Photogrammetry leaves stray vertices, but no such."""
+    used = set(re.findall(r"[ \t]\d+/(\d+)", text))
+    return text.count("\nv ") <= len(used) == text.count("\nvt ") and text.rfind("\nv ") < text.find("\nf ")
 
 
 def _doubt(vertex_count: int, elements: list[list[int]]) -> str | None:

@@ -52,8 +52,8 @@ def degrees_fault(vertices: Floats) -> tuple[str, str] | None:
     first, second = middle[sorted(level)]
     problem = f"its coordinates look like degrees of longitude and latitude, near {first:.4f}, {second:.4f}"
     return problem, (
-        "Export it in metres, on a map grid such as UTM. A point cloud may instead have a .prj file "
-        "beside it that says EPSG:4326."
+        "Export it in metres, on a map grid such as UTM. A point cloud with longitude first may instead "
+        "have a .prj file beside it that says EPSG:4326."
     )
 
 

@@ -37,6 +37,12 @@ def test_footprint(name, init):
     assert "balconies, eaves or masts" in said
 
 
+def test_a_height_may_be_typed_with_its_unit(init, tmp_path):
+    outline = (CASES / "footprint" / "hall.geojson").read_text().replace("height", "age")
+    (tmp_path / "hall.geojson").write_text(outline)
+    assert init(tmp_path / "hall.geojson", "--height", "40 ft")[0].structure.height == 12.192
+
+
 def test_point_cloud(init):
     mission = load_mission(CASES / "point_cloud" / "mission.yaml")
     assert size_of(mission) == pytest.approx((10, 10, 8), abs=0.01)

@@ -65,7 +65,7 @@ def waypoints_stops(path: Path, text: str) -> Stops:
     items = [_Item(f"line {line}", r[2], r[3], r[4:]) for (line, _), r in zip(table.rows, rows, strict=True)]
     # Line 0 is the home, unless the program left it out.
     has_home = rows[0][0] == 0 and items[0].command in (0, _WAYPOINT) and _DATUMS.get(items[0].frame) == "sea"
-    return Stops(_stops(path, items[has_home:]), items[0].params[6] if has_home else None)
+    return _stops(path, items[has_home:], items[0].params[4:] if has_home else [0, 0, 0])
 
 
 def plan_stops(path: Path, text: str) -> Stops:
@@ -79,8 +79,8 @@ def plan_stops(path: Path, text: str) -> Stops:
         items = [
             item for n, entry in enumerate(mission["items"], 1) for item in _items(path, entry, f"item {n}")
         ]
-        home = (mission.get("plannedHomePosition") or [0, 0, 0])[2]
-        return Stops(_stops(path, items), None if home is None else float(home))
+        home = mission.get("plannedHomePosition") or [0, 0, 0]
+        return _stops(path, items, [float(home[axis] or 0) for axis in range(3)])
     except json.JSONDecodeError as error:
         problem = f"it is truncated or not JSON ({error.msg})"
         raise InputError(path, f"line {error.lineno}", problem, _EXPORT_AGAIN) from None
@@ -104,8 +104,26 @@ def _items(path: Path, entry: dict[str, Any], place: str) -> Iterator[_Item]:
         raise InputError(path, place, f"the file does not hold the waypoints of this {kind:.40}", cure)
 
 
-def _stops(path: Path, items: list[_Item]) -> list[Stop]:
-    """Each waypoint, with the camera as it is at each photo there, or else as the drone leaves."""
+def _has_place(item: _Item) -> bool:
+    """Zeros, or nothing, stand for wherever the drone is."""
+    return abs(item.params[4]) > 0 or abs(item.params[5]) > 0
+
+
+def _placed(items: list[_Item], home: list[float]) -> Iterator[_Item]:
+    """With a place for each waypoint that only climbs or descends."""
+    last = home[:2] if any(home[:2]) else [math.nan] * 2
+    for item in items:
+        if item.command in _STOPS + _TAKE_OFFS_AND_LANDINGS and _has_place(item):
+            last = item.params[4:6]
+        climbs = item.command in _STOPS and abs(item.params[6]) > 0
+        yield replace(item, params=[*item.params[:4], *last, item.params[6]]) if climbs else item
+
+
+def _stops(path: Path, items: list[_Item], home: list[float]) -> Stops:
+    """Each waypoint, with the camera as it is at each photo there, or else as the drone leaves.
+
+    `home` is a latitude, a longitude and an altitude, each zero if it is unknown.
+    """
     # Programs write a yaw of zero for none, so it means north only beside other yaws.
     has_yaws = any(abs(item.params[3]) > 0 for item in items if item.command == _WAYPOINT)
     stops: list[Stop] = []
@@ -117,8 +135,8 @@ def _stops(path: Path, items: list[_Item]) -> list[Stop]:
             stops.extend([*(replace(photo, every=0) for photo in earlier), replace(last, every=every)])
         photos.clear()
 
-    for item in items:
-        if item.command in _STOPS and (item.params[4] or item.params[5]):
+    for item in _placed(items, home):
+        if item.command in _STOPS and (_has_place(item) or abs(item.params[6]) > 0):
             leave(camera.every)
             yaw = item.params[3] if has_yaws and item.command == _WAYPOINT and not camera.aim else math.nan
             camera, there = replace(camera, spot=_spot(path, item), yaw=yaw), True
@@ -130,20 +148,19 @@ def _stops(path: Path, items: list[_Item]) -> list[Stop]:
         else:
             camera = _after(path, item, camera)
     leave(0.0)
-    return stops
+    return Stops(stops, home[2])
 
 
 def _after(path: Path, item: _Item, camera: Stop) -> Stop:
     first = item.params[0]
     if item.command == _YAW:
-        return replace(
-            camera, yaw=math.nan if item.params[3] == 1 else first
-        )  # 1 is by, and not to, an angle
+        relative = item.params[3] == 1  # by, and not to, an angle
+        return replace(camera, yaw=math.nan if relative else first)
     if item.command in (_MOUNT, _GIMBAL) and not math.isnan(first):
         return replace(camera, pitch=first)
     if item.command == _BY_DISTANCE:
         return replace(camera, every=first if first > 0 else 0.0)
-    if item.command in (_AIM, *_OLD_AIMS) and (abs(item.params[4]) > 0 or abs(item.params[5]) > 0):
+    if item.command in (_AIM, *_OLD_AIMS) and _has_place(item):
         return replace(camera, aim=_spot(path, item), yaw=math.nan, pitch=math.nan)
     return replace(camera, aim=None) if item.command in (_AIM, *_OLD_AIMS, _NO_AIM) else camera
 

@@ -50,7 +50,7 @@ class Stop:
 @dataclass(frozen=True)
 class Stops:
     stops: list[Stop]
-    home: float | None = None  # metres above sea level of the take-off, if the file says
+    home: float = 0.0  # metres above sea level of the take-off; zero if the file does not say
 
 
 def too_many(path: Path) -> InputError:
@@ -77,7 +77,7 @@ def viewpoints_at(path: Path, listed: Stops, site: Site, levels: Levels) -> Floa
     return _with_photos_on_the_way(path, points, np.array([stop.every for stop in stops]))
 
 
-def _positions(path: Path, spots: list[Spot], home: float | None, site: Site, levels: Levels) -> Floats:
+def _positions(path: Path, spots: list[Spot], home: float, site: Site, levels: Levels) -> Floats:
     def refuse(wrong: Bools, problem: str, cure: str) -> None:
         if wrong.any():
             raise InputError(path, spots[int(wrong.argmax())].place, problem, cure)
@@ -94,7 +94,7 @@ def _positions(path: Path, spots: list[Spot], home: float | None, site: Site, le
     # Programs write zero for a home whose altitude they do not know.
     pad = site.altitude + levels.pad
     take_off = home - site.altitude if home else levels.pad
-    problem = f"its height counts from a home {home or 0:g} m above sea level, and the pad is at {pad:g} m"
+    problem = f"its height counts from a home {home:g} m above sea level, and the pad is at {pad:g} m"
     other_home = abs(take_off - levels.pad) > _OTHER_HOME
     refuse((datum == "take-off") & other_home, problem, "Correct `site.altitude`, or the file's home.")
     base = np.where(datum == "sea", -site.altitude, take_off)

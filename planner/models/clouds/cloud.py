@@ -12,15 +12,7 @@ from numpy.typing import NDArray
 from planner.errors import InputError
 from planner.inputs.text import open_checked
 from planner.limits import MAX_CLOUD_BYTES, MAX_CLOUD_POINTS
-from planner.models.grids import (
-    fits,
-    grid_beside,
-    grid_unit,
-    height_unit,
-    is_true_to_scale,
-    local_grid,
-    misfit,
-)
+from planner.models.grids import as_lengths, fits, grid_beside, grid_unit, height_unit, misfit
 from planner.models.raw import MapFrame, check_start, damaged
 from planner.types import Floats
 
@@ -104,24 +96,12 @@ def _start(
     """An empty cloud, and what gives its points one unit of length along all three axes."""
     if grid is None:
         return Cloud(middle, []), None
-    level = None if grid.is_geographic or (grid.is_vertical and not grid.is_compound) else grid_unit(grid)
-    upward = upward or height_unit(grid)
-    notes: tuple[str, ...] = ()
-    if upward is None and level not in (None, 1):
-        notes = (f"{path.name} does not state the unit of its heights. That of its grid, feet, is assumed.",)
-    upward = upward or level or 1.0
-    if not fits(grid, middle):
-        cloud = Cloud(middle, [], level, notes=(*notes, misfit(path, grid)))
-    elif is_true_to_scale(grid, middle):
-        cloud = Cloud(middle, [], level, MapFrame(grid), True, notes)
-    else:
-        local, to_local = local_grid(grid, middle)
-        metres = np.array([1, 1, upward])
-        cloud = Cloud(
-            to_local(middle[None])[0] * metres, [], 1.0, MapFrame(local, converted=True), True, notes
-        )
-        return cloud, lambda points: to_local(points) * metres
-    stretch = np.array([1, 1, upward / (level or upward)])
-    return replace(cloud, origin=middle * stretch), None if stretch[
-        2
-    ] == 1 else lambda points: points * stretch
+    on_earth = fits(grid, middle)
+    notes = [] if on_earth else [misfit(path, grid)]
+    if not on_earth and (grid.is_geographic or (grid.is_vertical and not grid.is_compound)):
+        return Cloud(middle, [], notes=tuple(notes)), None
+    if not (upward or height_unit(grid) or grid.is_geographic) and grid_unit(grid) != 1:
+        notes += [f"{path.name} does not state the unit of its heights. That of its grid, feet, is assumed."]
+    frame, convert = as_lengths(grid, middle, upward)
+    origin, unit = convert(middle[None])[0], grid_unit(frame.grid)
+    return Cloud(origin, [], unit, frame if on_earth else None, on_earth, tuple(notes)), convert

@@ -72,6 +72,5 @@ def _pose(scan: Any) -> tuple[Floats, Floats]:
         return [scan["pose"][name][axis].value() for axis in axes]
 
     turn = part("rotation", "xyzw", (0, 0, 0, 1))
-    return Rotation.from_quat(turn).as_matrix() if any(turn) else np.eye(3), np.array(
-        part("translation", "xyz", (0, 0, 0))
-    )
+    shift = np.array(part("translation", "xyz", (0, 0, 0)))
+    return Rotation.from_quat(turn).as_matrix() if any(turn) else np.eye(3), shift

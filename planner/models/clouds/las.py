@@ -17,13 +17,8 @@ from planner.models.grids import grid_unit
 from planner.models.raw import damaged
 from planner.types import Floats
 
-_MODEL_TYPE, _PROJECTED, _LEVEL_UNIT, _HEIGHT_SYSTEM, _HEIGHT_UNIT = (
-    1024,
-    3072,
-    3076,
-    4096,
-    4099,
-)  # GeoTIFF keys
+# GeoTIFF keys
+_MODEL_TYPE, _PROJECTED, _LEVEL_UNIT, _HEIGHT_SYSTEM, _HEIGHT_UNIT = 1024, 3072, 3076, 4096, 4099
 _UNITS = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
 _RECORD_HEADER = 54  # bytes
 

@@ -106,7 +106,7 @@ def _between_rows(points: Floats, offsets: Floats) -> Floats:
     ends = [
         np.where(side.any(axis=1), other[every, side.argmax(axis=1)], every) for side in (across, opposite)
     ]
-    return points[_each_once(np.tile(every, 2), np.concatenate(ends))]
+    return np.asarray(points[_each_once(np.tile(every, 2), np.concatenate(ends))])
 
 
 def _points_along(ends: Floats, cell: float) -> Singles:

@@ -21,10 +21,12 @@ def geojson_outlines(path: Path, objects: list[dict[str, Any]]) -> Outlines:
     features = [f for item in objects for f in item.get("features", [item])]
     shapes, others = [], 0
     for number, feature in enumerate(features, 1):
+        place = f"feature {number}"
+        if not isinstance(feature, dict):
+            raise damaged(path, f"{feature!r:.40} is not a feature", place)
         properties = feature.get("properties") or {}
         if isinstance(properties.get("tags"), dict):  # as OpenStreetMap's are exported
             properties = properties["tags"] | properties
-        place = f"feature {number}"
         try:
             found = list(polygons_of(feature.get("geometry", feature)))
         except (ValueError, TypeError, LookupError):

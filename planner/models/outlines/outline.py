@@ -2,11 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pyproj
 
+from planner.errors import InputError
+from planner.limits import MAX_OUTLINES
 from planner.types import Floats, Ints
+
+ONLY_THE_SITE = "Export only the buildings near the site."
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,12 @@ class Outlines:
     models: tuple[Floats, Ints] | None = None
     local: tuple[pyproj.CRS, Callable[[Floats], Floats]] | None = None
     above_sea: bool = False  # the models' heights
+
+
+def check_outline_count(path: Path, count: int) -> None:
+    """Readers call it with a quick count from below, since parsing a whole city takes minutes."""
+    if count > MAX_OUTLINES:
+        raise InputError(path, "", f"it has more than {MAX_OUTLINES:,} outlines", ONLY_THE_SITE)
 
 
 def is_ring(line: Floats) -> bool:

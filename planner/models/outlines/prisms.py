@@ -1,5 +1,6 @@
 """Raises each outline to a closed prism that stands on z = 0."""
 
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -7,17 +8,16 @@ import shapely
 
 from planner.domain.mission import Unit
 from planner.errors import InputError
-from planner.limits import MAX_OUTLINES, MAX_REACH
+from planner.limits import MAX_REACH
 from planner.models.grids import fits, grid_unit, local_grid, on_map
-from planner.models.outlines.heights import ROOF, STOREY, height_in
-from planner.models.outlines.outline import Outline, Outlines
+from planner.models.outlines.heights import LOWEST_STOREY, ROOF, STOREY, height_in
+from planner.models.outlines.outline import ONLY_THE_SITE, Outline, Outlines, check_outline_count
 from planner.models.raw import MapFrame, RawModel, SettingError, check_face_count, damaged, join
 from planner.models.size import METRES
 from planner.types import Floats, Ints
 
 _TALLEST = 2000.0  # metres
 _WALL = 0.05  # metres to each side of an outline that has no area
-_ONLY_THE_SITE = "Export only the buildings near the site."
 
 
 def raise_prisms(path: Path, outlines: Outlines, height: float | None, units: Unit | None) -> RawModel:
@@ -27,8 +27,7 @@ def raise_prisms(path: Path, outlines: Outlines, height: float | None, units: Un
         raise InputError(
             path, "", "it holds no polygon or model", "Draw the building's outline as a polygon."
         )
-    if len(shapes) > MAX_OUTLINES:
-        raise InputError(path, "", f"it has more than {MAX_OUTLINES:,} outlines", _ONLY_THE_SITE)
+    check_outline_count(path, len(shapes))
     parts, notes = [outlines.models] if outlines.models else [], list(outlines.notes)
     if shapes:
         corners = np.vstack([ring[:, :2] for shape in shapes for ring in shape.rings])
@@ -43,7 +42,7 @@ def raise_prisms(path: Path, outlines: Outlines, height: float | None, units: Un
             local = local or local_grid(grid, middle)
             corners = local[1](np.pad(corners, ((0, 0), (0, 1))))[:, :2]
             if not np.ptp(corners, axis=0).max() <= MAX_REACH:
-                raise InputError(path, "", f"it is more than {MAX_REACH / 1000:g} km wide", _ONLY_THE_SITE)
+                raise InputError(path, "", f"it is more than {MAX_REACH / 1000:g} km wide", ONLY_THE_SITE)
         heights, guesses = _heights(path, outlines, height, units)
         parts.append(_prisms(_polygons(shapes, corners), heights))
         notes += [
@@ -68,44 +67,36 @@ def _heights(
     """One for each outline, and notes on those that the file does not state."""
     grid, shapes = outlines.grid, outlines.shapes
     unit = METRES[units] if units else 1.0
-    # With no grid, the mesh is in the file's own unit, which is applied to all of it later.
-    heights, scale = np.zeros(len(shapes)), 1.0 if grid else 1 / unit
+    in_doubt = not units and grid is not None and grid.is_projected and grid_unit(grid) != 1
     lone = len({shape.place for shape in shapes}) == 1
-    by_storeys = filled = 0
+    heights, sources = np.zeros(len(shapes)), Counter[str]()
     for index, shape in enumerate(shapes):
         stated = height_in(shape.properties)
-        if (
-            stated.bare
-            and not (units or stated.metres)
-            and grid
-            and grid.is_projected
-            and grid_unit(grid) != 1
-        ):
+        if in_doubt and stated.bare and not stated.metres:
             problem = "its grid is in feet, and it does not say whether its heights are"
             raise SettingError(path, "", problem, "Set {}, or m.", "units", "ft")
         if stated.unread:
             raise InputError(path, shape.place, stated.unread, "Write it as 12.5, 12.5 m or 40 ft.")
-        heights[index] = max(stated.metres, stated.bare * unit, shape.top)
-        if heights[index] > _TALLEST:
-            raise InputError(path, shape.place, f"it is {heights[index]:,.0f} m high", "Correct its height.")
-        if heights[index]:
-            continue
-        counted = stated.storeys and stated.storeys * STOREY + ROOF
-        if not (given or counted):
+        # People lift a KML outline a little just to see it, so where it is drawn never rules out more.
+        offers = {"file": max(stated.metres, stated.bare * unit), "drawing": shape.top}
+        if offers["file"] <= stated.storeys * LOWEST_STOREY:
+            offers |= {"given": given or 0.0, "storeys": 0.0 if given and lone else stated.by_storeys}
+        source, heights[index] = max(offers.items(), key=lambda offer: offer[1])
+        sources[source] += 1
+        if not heights[index]:
             problem = "this outline has no height above the ground"
             raise SettingError(path, shape.place, problem, "Set {}, in metres.", "height", "M")
-        heights[index] = given if given and lone else max(given or 0, counted)
-        filled, by_storeys = filled + (heights[index] == given), by_storeys + (heights[index] != given)
-    of_all = f"of {len(shapes):,} outlines in {path.name}"
-    notes = [
-        f"{by_storeys:,} {of_all} give only storeys: {STOREY:g} m each is assumed, and {ROOF:g} m of roof."
-    ]
-    notes = notes[: bool(by_storeys)]
-    if filled and not lone:
-        notes.append(f"{filled:,} {of_all} have no height, and are taken to be {given:g} m high.")
-    if given and not filled and not by_storeys:
+        if heights[index] > _TALLEST:
+            raise InputError(path, shape.place, f"it is {heights[index]:,.0f} m high", "Correct its height.")
+    notes, of_all = [], f"of {len(shapes):,} outlines in {path.name}"
+    if count := sources["storeys"]:
+        notes.append(f"{count:,} {of_all} go by storeys: {STOREY:g} m each, and {ROOF:g} m or more of roof.")
+    if sources["given"] and not lone:
+        notes.append(f"{sources['given']:,} {of_all} have no height, and are taken to be {given:g} m high.")
+    if given and not sources["given"] and not sources["storeys"]:
         notes.append(f"{path.name} states its own heights, so the height of {given:g} m is not used.")
-    return heights * scale, notes
+    # With no grid, the mesh is in the file's own unit, which is applied to all of it later.
+    return heights if grid else heights / unit, notes
 
 
 def _polygons(shapes: list[Outline], corners: Floats) -> list[shapely.Geometry]:

@@ -17,7 +17,7 @@ from planner.models.archive import Archive
 from planner.models.companions import beside
 from planner.models.grids import WGS84, stated_grid
 from planner.models.outlines.geojson import polygons_of
-from planner.models.outlines.outline import Outline, Outlines
+from planner.models.outlines.outline import Outline, Outlines, check_outline_count
 from planner.models.raw import damaged, model_bytes
 
 _WIDEST_IN_DEGREES = 0.5  # without a .prj file, anything wider is in metres
@@ -44,6 +44,7 @@ def _read(path: Path, part: Callable[[str], bytes | None]) -> Outlines:
     geometry, table, projection = part(".shp") or b"", part(".dbf"), part(".prj")
     if geometry[:4] != b"\0\0\x27\x0a" or len(geometry) < 2 * int.from_bytes(geometry[24:28]):
         raise damaged(path, "it is truncated, or no Shapefile")
+    check_outline_count(path, int.from_bytes((table or b"")[4:8], "little"))  # its rows
     try:
         with warnings.catch_warnings(action="ignore"):
             drawn = list(shapefile.Reader(shp=io.BytesIO(geometry)).iterShapes())

@@ -80,6 +80,15 @@ def test_camera_commands_give_angles_and_photos(read, write):
     np.testing.assert_allclose(read(content), expected, atol=0.01)
 
 
+@pytest.mark.parametrize("write", [plan, waypoints])
+def test_a_waypoint_with_no_place_climbs_where_the_drone_is(read, write):
+    climbs = [item(16, 0, height=height) for height in (30, 50)]
+    content = write(
+        climbs[0], item(16, 0, place=at(9, 0), height=30), item(19, first=5), climbs[1], item(203)
+    )
+    np.testing.assert_allclose(read(content)[:, :3], [(0, 0, 10), (9, 0, 10), (9, 0, 30)], atol=0.01)
+
+
 def test_a_survey_in_a_plan_gives_its_waypoints(read):
     inner = [item(16, 3, place=at(0, north), height=30) for north in (0, 50)]
     assert len(read(plan({"type": "ComplexItem", "TransectStyleComplexItem": {"Items": inner}}))) == 2

@@ -98,6 +98,7 @@ CLEAN = "1.5 -2.25 3 255\n1004.125 5 6.5 0\n"
         CLEAN.replace(".", ","),
         "Façade\n//X,Y,Z,R\n".encode("cp1252") + CLEAN.replace(" ", ",").encode(),
         "id,Northing (m),Easting (m),Z\n1,-2.25,1.5,3\n\n2,5,1004.125,6.5\n# the end",
+        "N Y_m X_m Z_m\n1 -2.25 1.5 3\n2 5 1004.125 6.5\n",
         CLEAN.replace("-", "\u2212") + "nan nan nan 0\n",
     ],
     ids=lambda _: "",
@@ -117,6 +118,7 @@ def test_a_resaved_xyz_file_gives_the_same_points(tmp_path, content):
         ("X,Y,Z\n1,2,3\n#DIV/0!,5,6\n", "line 3"),
         ('X,Y,Z\n1,"1,218.8",3\n', "line 2"),
         ("X,Y,Z\n1,1,218.8,3\n", "line 2"),
+        ("1 5.5 7 3\n2 6.5 9 3\n4 8.5 2 4\n", "seems to number the points"),
         ("a b c\n", "no line starts with three numbers"),
         ("".join(f"{5e5 + n} 5e6 {n % 9}\n" for n in range(300)) + "0 0 0\n", "km from the rest"),
     ],
@@ -151,6 +153,19 @@ def test_a_cloud_places_itself_in_metres_or_feet(tmp_path, monkeypatch, code, up
     monkeypatch.setattr(wrap, "_cell_for", lambda _: 1.0)
     mission = mesh_mission(write_las(tmp_path / "a.las", in_denver(code, upward), **stated))
     vertices = load_structure(revise(mission, {"site": DENVER})).vertices
+    np.testing.assert_allclose([vertices.min(0), vertices.max(0)], [(95, 46, 0), (105, 54, 6)], atol=0.06)
+
+
+@pytest.mark.parametrize("header", ["X_ft Y_ft Z_ft", "Easting (feet),Northing (feet),Elev (US ft)"])
+def test_a_header_gives_the_unit(tmp_path, header):
+    (tmp_path / "a.xyz").write_text(f"{header}\n1,2,3\n4,5,6\n")
+    assert read_contents(tmp_path / "a.xyz").unit == 0.3048
+
+
+def test_a_header_of_latitude_and_longitude_places_a_cloud(tmp_path):
+    path = write_xyz(tmp_path / "a.xyz", in_denver(4326, 0.3048)[:, [1, 0, 2]])
+    path.write_text(f"lat lon alt(ft)\n{path.read_text()}")
+    vertices = load_structure(revise(mesh_mission(path), {"site": DENVER})).vertices
     np.testing.assert_allclose([vertices.min(0), vertices.max(0)], [(95, 46, 0), (105, 54, 6)], atol=0.06)
 
 

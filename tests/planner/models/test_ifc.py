@@ -95,6 +95,14 @@ def test_a_truncated_file_is_refused(house):
         read_model(path)
 
 
+def test_a_product_that_only_a_draft_schema_had_is_still_avoided(house):
+    path = house("#35 = IFCSOLIDSTRATUM('0000000000000000000005', $, 'It''s; rock', $, $, #8, #24, $);\n")
+    path.write_text(path.read_text().replace("'IFC4'", "'IFC4X3_RC3'"))
+    model = read_model(path)
+    assert np.ptp(model.vertices, axis=0) == pytest.approx([50_000, 50_000, 9000])
+    assert "NOT avoided" not in " ".join(model.notes)
+
+
 def test_without_the_extra_it_says_what_to_install(house, monkeypatch):
     monkeypatch.setattr(ifc, "ifcopenshell", None)
     with pytest.raises(InputError, match="pip install ifcopenshell"):
@@ -115,7 +123,7 @@ def stall_on_the_wall(requests):
 
 
 def test_an_element_that_will_not_mesh_is_given_up_by_name(house, monkeypatch):
-    monkeypatch.setattr(ifc_meshing, "PATIENCE", 3.0)
+    monkeypatch.setattr(ifc_meshing, "PATIENCE", 1.5)
     monkeypatch.setattr(ifc_meshing, "mesh_together", stall_together)
     monkeypatch.setattr(ifc_meshing, "mesh_one_by_one", stall_on_the_wall)
     said = []

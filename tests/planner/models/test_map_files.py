@@ -1,5 +1,7 @@
 """OpenDroneMap's exports and CityGML, which state their place on a map grid."""
 
+import json
+
 import numpy as np
 import pyproj
 import pytest
@@ -55,6 +57,29 @@ def test_the_offset_file_counts_in_the_fingerprint_and_must_be_whole(survey, tmp
     assert fingerprint(mission) != before
     with pytest.raises(InputError, match=r"coords\.txt, line 2"):
         load_structure(mission)
+
+
+def test_a_survey_without_its_offset_file_says_what_it_lacks(survey, tmp_path):
+    (tmp_path / "odm_georeferencing" / "coords.txt").unlink()
+    assert "coords.txt" in read_model(survey).notes[0]
+
+
+def test_stray_vertices_in_a_textured_survey_are_no_sign_of_a_cut(read):
+    start = "".join(f"v {n % 2} {n // 2} {n}\n" for n in range(5)) + "vt 0 0\n" * 6 + "f 1/1 2/2 3/3\n"
+    assert not read("a.obj", start + "f 2/4 3/5 4/6\n").notes
+    assert "cut short" in read("a.obj", start).notes[0]
+
+
+def test_cityjson_on_a_web_map_has_its_true_size(read):
+    x, y = pyproj.Transformer.from_crs(4326, 3857).transform(60, 10)  # where the map is twice life size
+    wall = {"type": "MultiSurface", "lod": "1", "boundaries": [[[0, 1, 2]]]}
+    city = {
+        "type": "CityJSON",
+        "metadata": {"referenceSystem": "EPSG:3857"},
+        "CityObjects": {"a": {"type": "Building", "geometry": [wall]}},
+        "vertices": [(x, y, 5), (x + 40, y, 5), (x, y + 20, 14)],
+    }
+    assert np.ptp(read("a.json", json.dumps(city)).vertices, axis=0) == pytest.approx((20, 10, 9), abs=0.1)
 
 
 def test_control_points_correct_a_survey_that_places_itself(survey, tmp_path):

@@ -14,6 +14,8 @@ from planner.errors import InputError
 from planner.fingerprint import fingerprint
 from planner.inputs.mission_file import revise
 from planner.models import archive
+from planner.models.formats import read_contents
+from planner.models.outlines import outline
 from planner.models.placement import load_structure
 from tests.support.missions import box_mission, mesh_mission
 
@@ -132,6 +134,9 @@ def test_two_buildings_and_a_courtyard_stand_where_the_file_says(mission, kind):
         ({"height": None, "building:levels": "4"}, None, 17),
         ({"height": 0, "levels": 4}, 9, 9),
         ({}, 9, 9),
+        ({"building:levels": 4, "roof:height": "9 m"}, None, 23),
+        ({"building:levels": 4, "roof:levels": 2}, None, 21),
+        ({"height": 3, "building:levels": 10}, None, 38),
     ],
 )
 def test_heights(read, properties, given, height):
@@ -142,6 +147,26 @@ def test_heights(read, properties, given, height):
 def test_a_given_height_never_lowers_a_tower_among_houses(read):
     model = read("a.geojson", geojson(feature(OUTSIDE, levels=20), feature(SHED)), Model(mesh="a", height=8))
     assert set(model.vertices[:, 2]) == {0, 8, 73}
+
+
+def test_a_given_height_counts_for_an_outline_that_is_drawn_just_above_the_ground(read):
+    lifted = f"<Polygon><altitudeMode>relativeToGround</altitudeMode>{kml_ring('outer', SHED, 2)}</Polygon>"
+    model = read("a.kml", f"<kml><Placemark>{lifted}</Placemark></kml>", Model(mesh="a", height=25))
+    assert model.vertices[:, 2].max() == 25
+
+
+@pytest.mark.parametrize("kind", ["geojson", "kmz", "zipped shapefile"])
+def test_too_many_outlines_are_refused_as_the_file_is_opened(mission, monkeypatch, kind):
+    monkeypatch.setattr(outline, "MAX_OUTLINES", 1)
+    with pytest.raises(InputError, match="more than 1 outlines"):
+        read_contents(mission(FILES[kind]()).structure.mesh)
+
+
+def test_too_many_files_in_an_archive(read, monkeypatch):
+    monkeypatch.setattr(archive, "MAX_ARCHIVE_FILES", 2)
+    assert len(read("a.kmz", zipped({"doc.kml": KML, "a.png": ""})).faces)
+    with pytest.raises(InputError, match="more than 2 files"):
+        read("a.kmz", zipped({"doc.kml": KML, "a.png": "", "b.png": ""}))
 
 
 def test_units_are_those_of_bare_heights_and_leave_the_plan_alone(mission):
@@ -204,6 +229,8 @@ MODEL = "<kml><Placemark><Model><Location/><Link><href>{}</href></Link></Model><
         ("a.geojson", geojson(*TWO)[:-9], "truncated"),
         ("a.geojson", geojson(), "no polygon"),
         ("a.kml", KML.replace("relativeToGround", "absolute"), "placemark 2: this outline has no height"),
+        ("a.geojson", geojson(None), "feature 1: None is not a feature"),
+        ("a.kml", KML.replace("relativeToGround", "up"), "placemark 2: the altitudeMode 'up'"),
         ("a.kml", KML[:-20], "truncated"),
         ("a.kml", LINK, "fetches nothing"),
         ("a.kml", MODEL.format("http://localhost/a.dae"), "fetches nothing"),
