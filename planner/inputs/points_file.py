@@ -41,7 +41,7 @@ def read_points(path: Path, site: Site, levels: Levels | None = None) -> Floats:
     """(n, 5): x, y, z in the site frame, then yaw (0 to 360) and pitch, NaN where not given."""
     levels = levels or Levels()
     text = read_text(path, MAX_POINTS_BYTES, "points file").content
-    if text.lstrip().startswith("{"):
+    if re.search(r'\A\s*\{|"fileType"\s*:', text):
         return viewpoints_at(path, plan_stops(path, text), site, levels)
     if sum(1 for _ in re.finditer(r"^.*\d", text, re.MULTILINE)) > MAX_VIEWPOINTS:
         raise too_many(path)

@@ -92,7 +92,10 @@ def plan_stops(path: Path, text: str) -> Stops:
 def _items(path: Path, entry: dict[str, Any], place: str) -> Iterator[_Item]:
     if entry.get("type") != "ComplexItem":
         values = [*entry["params"], *entry.get("coordinate", ())][:7]  # early versions keep them apart
-        params = [math.nan if values[index] is None else float(values[index]) for index in range(7)]
+        try:
+            params = [math.nan if values[index] is None else float(values[index]) for index in range(7)]
+        except (ValueError, TypeError, IndexError):
+            raise InputError(path, place, f"{values!r:.80} is not seven numbers", _EXPORT_AGAIN) from None
         yield _Item(place, float(entry["frame"]), float(entry["command"]), params)
     elif inner := entry.get("TransectStyleComplexItem", {}).get("Items"):
         for item in inner:

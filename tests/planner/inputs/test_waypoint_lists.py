@@ -150,6 +150,8 @@ STOP = item(16, 3, place=at(0, 0), height=30)
         (plan(STOP | {"frame": 1}), "not a place on Earth"),
         (plan(STOP, {"type": "ComplexItem", "complexItemType": "StructureScan"}), "item 2: .* StructureScan"),
         (plan(STOP)[:-5], "truncated"),
+        ("// last year\n" + plan(STOP), "line 1: it is truncated or not JSON"),
+        (plan(item(16, height="n/a")), "item 1: .*'n/a'.* is not seven numbers"),
         (plan(item(22)), "no waypoints"),
         (plan(item(16, 3, place=(8.5, 47.4))), "swapped"),
         (
