@@ -96,12 +96,22 @@ def settings_of(path: Path, answers: Answers, drones: int) -> Model:
 
 
 def make_draft(
-    path: Path, contents: Contents, answers: Answers, drones: int, progress: Progress = quiet
+    path: Path,
+    contents: Contents,
+    answers: Answers,
+    drones: int,
+    progress: Progress = quiet,
+    earlier: Draft | None = None,
 ) -> Draft:
+    """An `earlier` draft of the same file may save wrapping a cloud again."""
     settings = settings_of(path, answers, drones)
     up = _guess_up(contents, settings)
     settings = settings.model_copy(update={"up": up.value})
-    raw = as_mesh(path, contents, settings, progress)
+    raw = (
+        earlier.raw
+        if earlier and earlier.settings == settings
+        else as_mesh(path, contents, settings, progress)
+    )
     vertices = in_metres(raw.vertices, raw, settings)
     _check(path, raw, settings, vertices)
 

@@ -32,12 +32,12 @@ def start_from(model: Path, progress: Progress) -> Start:
     from planner.models.formats import read_contents
 
     progress("Reading the model")
-    return _drafted(model, read_contents(model, progress), Answers(), {}, progress)
+    return _drafted(model, read_contents(model, progress), Answers(), None, progress)
 
 
 def answered(start: Start, answers: Answers, progress: Progress) -> Start:
     """What has been asked stays on the form, so that it can be changed again."""
-    return _drafted(start.model, start.contents, answers, start.doubts, progress)
+    return _drafted(start.model, start.contents, answers, start, progress)
 
 
 def write_mission(start: Start, answers: Answers, progress: Progress) -> Path:
@@ -45,7 +45,7 @@ def write_mission(start: Start, answers: Answers, progress: Progress) -> Path:
     from planner.starter.draft import make_draft
     from planner.starter.mission_text import write_draft
 
-    draft = make_draft(start.model, start.contents, answers, DRONES, progress)
+    draft = make_draft(start.model, start.contents, answers, DRONES, progress, start.draft)
     first = start.model.with_name(mission_name(start.model))
     paths = (first.with_stem(f"{first.stem}-{number}") if number > 1 else first for number in count(1))
     path = next(path for path in paths if not path.exists())
@@ -55,16 +55,16 @@ def write_mission(start: Start, answers: Answers, progress: Progress) -> Path:
 
 
 def _drafted(
-    model: Path, contents: "Contents", answers: Answers, asked: dict[str, str], progress: Progress
+    model: Path, contents: "Contents", answers: Answers, before: Start | None, progress: Progress
 ) -> Start:
     from planner.models.raw import SettingError
     from planner.starter.draft import make_draft
 
     needed: dict[str, str] = {}
-    drawn = answers
+    drawn, asked = answers, before.doubts if before else {}
     while True:  # what the file lacks is filled in for now, so that there is a map to ask by
         try:
-            draft = make_draft(model, contents, drawn, DRONES, progress)
+            draft = make_draft(model, contents, drawn, DRONES, progress, before.draft if before else None)
             break
         except SettingError as error:
             if error.key in needed:

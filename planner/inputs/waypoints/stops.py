@@ -101,7 +101,8 @@ def _positions(path: Path, spots: list[Spot], home: float, site: Site, levels: L
     if (over_ground := datum == "ground").any():
         base[over_ground] = levels.ground(level[over_ground]) if levels.ground else np.nan
         problem = "its height is above the ground, and the mission has no ground there"
-        refuse(~np.isfinite(base), problem, "Add `terrain`, or export heights above the take-off.")
+        cure = "Add `terrain`, or export heights above the take-off: in a Litchi file, altitudemode 0."
+        refuse(~np.isfinite(base), problem, cure)
     return to_site(site, latitude, longitude, site.altitude + base + height)
 
 

@@ -13,7 +13,7 @@ from planner.models.clouds.field import enclosing_field
 from planner.models.clouds.filling import solid_nodes
 from planner.models.clouds.ground import Ground
 from planner.models.clouds.lattice import MARGIN, Lattice, bounds
-from planner.models.clouds.links import links
+from planner.models.clouds.links import LONGEST_LINK, links
 from planner.models.clouds.skin import bottom, pressed_into, zero_level
 from planner.models.grids import on_map
 from planner.models.raw import UPRIGHT, RawModel, Scan
@@ -31,13 +31,10 @@ _ROUNDING = 1e-6  # of the cloud's size
 
 def wrap_cloud(path: Path, cloud: Cloud, settings: Placed) -> RawModel:
     """In the file's own units and axes. The settings say what a metre is, and which way is up."""
-    converted = bool(cloud.frame and cloud.frame.converted)
-    unit = (
-        METRES[settings.units] if settings.units and not converted else cloud.unit or 1.0
-    ) * settings.scale
-    matrix = np.array(UPRIGHT[settings.up or "z"], np.float64).T * unit
-    if converted and settings.units:
+    if cloud.frame and cloud.frame.converted and settings.units:
         raise InputError(path, "", "its reference system fixes its units", "Remove `units`.")
+    unit = METRES[settings.units] if settings.units else cloud.unit or 1.0
+    matrix = np.array(UPRIGHT[settings.up or "z"], np.float64).T * unit * settings.scale
     pieces = (
         cloud.pieces if (matrix == np.eye(3)).all() else [p @ matrix.astype(np.float32) for p in cloud.pieces]
     )
@@ -51,8 +48,8 @@ def wrap_cloud(path: Path, cloud: Cloud, settings: Placed) -> RawModel:
         problem = f"a few of its points lie up to {np.ptp(box, axis=0).max() / 1000:,.0f} km from the rest"
         raise InputError(path, "", problem, "Crop the cloud to the site.")
     if _cell_for(box) > 1.5 * _cell_for(dense):  # stray points must not make all of it coarse
-        within = [in_box(piece, dense) for piece in pieces]
-        inner = [piece[own] for piece, own in zip(pieces, within, strict=True) if own.any()]
+        wider = dense + np.array([[-LONGEST_LINK], [LONGEST_LINK]])  # for the links that cross its sides
+        inner = [own for piece in pieces if len(own := piece[in_box(piece, wider)])]
         skin, cell = _skin(inner, bounds(inner))
         skin = np.concatenate([skin, _skin(pieces, box, dense)[0]])
     else:

@@ -11,8 +11,12 @@ from gcs.screens import jobs
 from gcs.screens.app import CoveyApp
 from gcs.screens.picker.catalogue import find_items
 from gcs.screens.picker.screen import PickerScreen
+from gcs.screens.picker.starting import answered, start_from
 from planner.inputs.mission_file import load_mission
+from planner.starter.answers import Answers
+from planner.types import quiet
 from tests.gcs.screens.test_snapshots import compare  # noqa: F401 (a fixture)
+from tests.support.clouds import house, write_xyz
 from tests.support.recorded_flight import hall, make_plan
 from tests.support.screens import LARGE, SMALL, settled, until
 
@@ -54,6 +58,12 @@ async def test_an_outline_is_asked_only_for_its_height_and_altitude(site):
     mission = load_mission(site / "hall-2.yaml")
     assert (mission.structure.height, mission.site.altitude) == (12.192, 430)
     assert (site / "hall.yaml").read_text() == "kept"
+
+
+def test_a_cloud_is_wrapped_again_only_for_an_answer_that_changes_it(site):
+    start = start_from(write_xyz(site / "shed.xyz", house((4, 4, 3), spacing=0.5)), quiet)
+    assert answered(start, Answers(heading=30), quiet).draft.raw is start.draft.raw
+    assert answered(start, Answers(units="ft"), quiet).draft.size == "1.22 x 1.22 x 0.915 m"
 
 
 @pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])

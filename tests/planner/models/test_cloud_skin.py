@@ -150,6 +150,15 @@ def test_a_wire_runs_on_through_a_gap_of_seven_metres(skin, along_each, across, 
     assert not mesh.ray.intersects_any([(-1, -9, 5)], [(0, 1, 0)])  # there is still air under it
 
 
+@pytest.mark.parametrize("shift", [0, 3.5])
+def test_a_sparse_wire_has_no_gap_where_it_leaves_the_dense_part(tmp_path, monkeypatch, shift):
+    monkeypatch.setattr(wrap, "MOST_NODES", 200_000)
+    wire = np.linspace((shift, 0, 9), (shift + 70, 0, 9), 11)
+    model = read_model(write_ply(tmp_path / "a.ply", np.vstack([house(), wire, [(-150, 120, 40)]])))
+    mesh = trimesh.Trimesh(model.vertices, model.faces, process=False)
+    assert enclosed(mesh, np.linspace(wire[0], wire[-1], 71), WAYS[::3]).all()
+
+
 PAD = {"name": "alpha", "autopilot": "px4", "pad": (0, -22, 0), "endurance": 3000}
 
 
