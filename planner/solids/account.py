@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.domain.mission import Mission
 from planner.domain.structure import Structure
-from planner.geometry.shapes import UP, face_vectors, unit
+from planner.geometry.shapes import UP, face_vectors
 from planner.geometry.triangle_tree import TriangleTree
 from planner.solids.assumed_ground import FAR, assume_ground
 from planner.solids.one_sided import behind
@@ -106,9 +106,7 @@ def _behind_faces(mission: Mission, structure: Structure, pads: Floats, bottom: 
     sweeps, depth = [], float(np.ptp(structure.vertices, axis=0).sum()) + FAR
     for part in (part for part in structure.parts if part.one_sided):
         faces = structure.vertices[structure.faces[part.faces.start : part.faces.stop - part.buried]]
-        steep = np.abs(unit(face_vectors(faces))[:, 2]) < 0.5
-        # A scan of a face also shows the ground before it, which is solid already.
-        sweep = behind(faces[steep] if part.scanned and steep.any() else faces, pads, depth)
+        sweep = behind(faces, pads, depth, part.scanned)
         if sweep is None:
             problem = "the pads are not all on one side of this surface"
             raise mission.error(f"{part.key}.one_sided", problem, "Put them in front of it.")

@@ -7,11 +7,15 @@ from planner.solids.sweep import Sweep
 from planner.types import Floats
 
 _LYING = 0.8  # cosine: a surface that slopes less than about 37 degrees has its solid straight under it
+_UPRIGHT = 0.5  # cosine
 _HEADROOM = 3.0  # metres above the pads from which such a surface is a ceiling instead
 
 
-def behind(faces: Floats, pads: Floats, depth: float) -> Sweep | None:
+def behind(faces: Floats, pads: Floats, depth: float, scanned: bool = False) -> Sweep | None:
     """None if the pads see the surface edge-on, or from both sides."""
+    steep = np.abs(unit(face_vectors(faces))[:, 2]) < _UPRIGHT
+    if scanned and steep.any():  # a scan of a face also shows the ground before it, which is solid already
+        faces = faces[steep]
     vectors, centres = face_vectors(faces), faces.mean(axis=1)
     areas = lengths(vectors)
     # The way that most of the surface faces, whatever its winding.

@@ -27,6 +27,9 @@ from planner.types import Floats, Progress, quiet
 
 _PLACEHOLDER = (47.3977, 8.5456, 488.0, 0.0)  # latitude, longitude, altitude and heading
 _LONE_FACE = "it is one face with no back. Is it solid behind, like rock? If it stands free, write false"
+_LONE_FACE_AMONG_OTHERS = (
+    "it has a face with no back, among things that face other ways. If it is solid behind, add a no_fly box"
+)
 _NO_PLACE = "a PLACEHOLDER, as the model has no geolocation. Give the site origin's."
 _NO_ZONE = (
     "a PLACEHOLDER, as the model names no UTM zone. Put OpenDroneMap's coords.txt beside it and start again."
@@ -66,7 +69,7 @@ class Draft:
         """What is worth asking the operator, by its name in `Answers`, and why."""
         names = {"origin": "ground", "region": "everything"}
         doubts = {names.get(key, key): guess.reason for key, guess in self.guesses.items() if guess.doubtful}
-        if "one_sided" in doubts:
+        if "one_sided" in doubts and self.layout.one_sided:
             doubts["one_sided"] = "it is one face with no back"
         if "latitude" in self.unknown:
             doubts |= {"latitude": "", "longitude": ""}
@@ -138,7 +141,10 @@ def make_draft(
     }
     if layout.lone_face:
         asked = answers.one_sided is None
-        guesses["one_sided"] = Guess(asked or answers.one_sided, _LONE_FACE if asked else GIVEN, asked)
+        reason = _LONE_FACE if layout.one_sided else _LONE_FACE_AMONG_OTHERS
+        guesses["one_sided"] = (
+            Guess(layout.one_sided, reason, True) if asked else Guess(answers.one_sided, GIVEN)
+        )
     return Draft(settings, raw, layout, shift, origin, site, heading, guesses, unknown)
 
 

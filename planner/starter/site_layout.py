@@ -11,6 +11,7 @@ from planner.geometry.shapes import UP, face_vectors, heights_at, lengths, touch
 from planner.geometry.sight import Sight
 from planner.geometry.triangle_tree import TriangleTree
 from planner.solids.assumed_ground import feet_of_walls, plane_through
+from planner.solids.one_sided import behind
 from planner.solids.sheets import THIN, Sheets
 from planner.solids.verdicts import floorless_roofs
 from planner.starter.frame import guess_ground
@@ -25,6 +26,7 @@ _COMPARABLE = 0.25  # if they have this share of the largest one's walls
 _KERB = 1.5  # metres: a lower wall is only the edge of a ground plate
 _UPRIGHT = 0.5  # cosine: in a scan, a face steeper than 60 degrees is a wall
 _SCANNED_WALL = 1.5  # metres that the skin of a single surface may be thick
+_NARROW = 3.0  # metres: a narrower face is a post or a sign
 _STEEP = 0.88  # cosine: over 28 degrees, no pad can stand on it
 
 
@@ -40,6 +42,7 @@ class Layout:
     pads: tuple[Vec3, ...]
     pad_heights: Guess[None]
     lone_face: bool  # it is one surface, with no back
+    one_sided: bool  # and the whole model faces the pads as it does, which that key needs
 
 
 def lay_out(model: Structure, drones: int, ground: Guess[float] | None, everything: bool) -> Layout:
@@ -72,7 +75,8 @@ def lay_out(model: Structure, drones: int, ground: Guess[float] | None, everythi
     )
     pads, reason = _pads(row, triangles, earth, feet, ground.value)
     area = float(areas[inside.any(axis=1)].sum())
-    return Layout(low, high, area, others, ground, pads, reason, front is not None)
+    one_sided = _faces_one_way(triangles, pads, front, scanned=False)
+    return Layout(low, high, area, others, ground, pads, reason, front is not None, one_sided)
 
 
 def lay_out_scan(
@@ -97,9 +101,15 @@ def lay_out_scan(
         front = -front  # the scanner stood where the rest of the cloud is
     row = _pad_row(low, high, lows[walls], highs[walls], drones, front)
     pads, reason = _pads(row, skin, land, np.empty((0, 3)), ground.value)
-    return Layout(
-        low, high, float(areas[inside.any(axis=1)].sum()), others, ground, pads, reason, front is not None
-    )
+    area, one_sided = float(areas[inside.any(axis=1)].sum()), _faces_one_way(skin, pads, front, scanned=True)
+    return Layout(low, high, area, others, ground, pads, reason, front is not None, one_sided)
+
+
+def _faces_one_way(triangles: Floats, pads: tuple[Vec3, ...], front: Floats | None, scanned: bool) -> bool:
+    """Whether `one_sided` would make the solid lie behind the `front`, or under it."""
+    if front is None or (solid := behind(triangles, np.array(pads), 0.0, scanned)) is None:
+        return False
+    return bool(solid.direction @ UP != 0 or solid.direction @ front < -_UPRIGHT)
 
 
 def _box_round(triangles: Floats, main: Bools) -> tuple[Floats, Floats, Bools]:
@@ -142,6 +152,8 @@ def _front_of_lone_face(walls: Floats, sight: Sight, thickness: float) -> Floats
     spread, axes = np.linalg.eigh(normals.T * weights @ normals / weights.sum())
     front = axes[:, -1] * (-1 if axes[2, -1] < 0 else 1)
     if spread[-1] < 0.6 or abs(front @ UP) > _STEEP:
+        return None
+    if np.ptp(walls @ unit(np.cross(front, UP))) < _NARROW:
         return None
     clear = [sight.first_hits(centres + thickness * side, side)[1] < 0 for side in (front, -front)]
     return unit(front * (1, 1, 0)) if weights[clear[0] & clear[1]].sum() > 0.6 * weights.sum() else None

@@ -64,7 +64,8 @@ class Form(VerticalScroll, can_focus=False):
     def _field(self, name: str) -> Widget:
         draft, given = self._start.draft, getattr(self._start.answers, name)
         if name in _TICKS:
-            return Tick(_TICKS[name], name == "one_sided" if given is None else given, id=name)
+            guess = name == "one_sided" and draft.layout.one_sided
+            return Tick(_TICKS[name], guess if given is None else given, id=name)
         if name in _CHOICES:
             label, choices = _CHOICES[name]
             chosen = draft.guesses[name].value or AS_DECLARED

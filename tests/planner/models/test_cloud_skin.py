@@ -199,6 +199,11 @@ def test_a_scan_of_one_facade_is_solid_behind(tmp_path):
     assert len(plan.survey.viewpoints) > 15
 
 
+def test_a_post_is_no_face(tmp_path):
+    write_ply(tmp_path / "a.ply", sheet((0, 0, 0), (1, 0, 0), (0, 0, 6)))
+    assert "one_sided" not in " ".join(write_starter_mission(tmp_path / "a.ply", tmp_path / "job.yaml"))
+
+
 def test_a_gap_down_to_unscanned_ground_leaves_the_site_level(tmp_path):
     write_ply(tmp_path / "a.ply", without(house(HALL), (-6, -9, -1), (6, -7, 8)))
     write_starter_mission(tmp_path / "a.ply", tmp_path / "job.yaml")

@@ -34,6 +34,17 @@ def test_it_plans_as_it_stands(start):
     assert mission.inspection.capture == "moving"
 
 
+def test_a_lone_face_among_things_that_face_other_ways_is_not_called_one_sided(start):
+    def wall(start, end, height):
+        corners = [(*start, 0), (*end, 0), (*end, height), (*start, height)]
+        return trimesh.Trimesh(corners, [(0, 1, 2), (0, 2, 3)])
+
+    others = [wall((x, y), (x, y + 3), 4) for x in (-30, 30) for y in range(-30, 31, 15)]
+    mission = start(wall((-5, 0), (5, 0), 8), *others, up="z")
+    assert "one_sided: false  # CHECK: it has a face with no back" in mission.source.file.read_text()
+    assert Airspace(mission, load_structure(mission)).is_free(np.array([(0, -6, 4.0)])).all()
+
+
 def test_pads_stand_on_sloping_ground_clear_of_neighbours(start):
     corners = [(-200, -200, -20), (200, -200, -20), (200, 200, 20), (-200, 200, 20)]
     ground = trimesh.Trimesh(corners, [(0, 1, 2), (0, 2, 3)])
