@@ -81,7 +81,7 @@ def main():
             left.update((truth[i] in troubled, i in verdicts.unplaced) for i in due)
     print("| Flight | Cards | Images | Of a journalled exposure | Placed | Misplaced |\n" + "|---" * 6 + "|")
     for kind, n in sorted(tally.items()):
-        share = f"{100 * n['right'] / n['due']:.1f} %"
+        share = f"{n['right']:,}: {100 * n['right'] / n['due']:.1f} %"
         print(f"| {kind} | {n['cards']} | {n['files']:,} | {n['due']:,} | {share} | {n['wrong']} |")
     for reason, number in reasons.most_common():
         print(f"{number:6,} {reason}")

@@ -41,7 +41,7 @@ def match(stamps: Sequence[Stamp], rolls: Sequence[Roll]) -> Verdicts:
     if any(stamp.step < 1 for stamp in stamps) and _fractions_hold(stamps, rolls, verdicts):
         finer = _match(stamps, rolls)
         if all(verdicts.placed.get(index, trigger) is trigger for index, trigger in finer.placed.items()):
-            verdicts = finer
+            verdicts = max(finer, verdicts, key=lambda found: len(found.placed))
     if not verdicts.placed and _in_bursts(stamps, rolls):
         return Verdicts(unplaced=dict.fromkeys(range(len(stamps)), SEVERAL))
     # A card that was not wiped may hold an earlier flight of the same plan, which fits nearly as well.
