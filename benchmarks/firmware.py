@@ -1,6 +1,6 @@
 """Flies a site on real firmware as shipped, and judges it by the firmware's own logs.
 
-python benchmarks/firmware.py MISSION.yaml OUT --autopilot px4 --drones 2 [--region X Y Z X Y Z]
+python benchmarks/firmware.py MISSION.yaml OUT --autopilot px4 --drones 2 [--capture stop moving]
 
 Needs COVEY_ARDUCOPTER or COVEY_PX4. Exits 1 on any shortfall.
 """
@@ -32,18 +32,20 @@ METRES, DEGREES = 1.0, 5.0  # these are counted; a flight is judged by what its 
 TIME_SHARE, COVERAGE_LOST = 0.1, 0.01
 
 
-def write_job(options):
+def write_job(options, capture, out):
     mission = load_mission(options.mission)
     fleet = [
         drone.model_dump() | {"autopilot": options.autopilot} for drone in mission.fleet[: options.drones]
     ]
-    changes = {"fleet": fleet}
+    changes = {"fleet": fleet, "inspection": {"capture": capture or mission.inspection.capture}}
     if options.wind:
         changes["planning"] = {"wind": options.wind}
+    if options.overlap:
+        changes["inspection"]["overlap"] = options.overlap
     if options.region:
-        changes["inspection"] = {"region": (options.region[:3], options.region[3:])}
-    options.out.mkdir(parents=True, exist_ok=True)
-    return write_mission(options.out, revise(mission, changes))
+        changes["inspection"]["region"] = (options.region[:3], options.region[3:])
+    out.mkdir(parents=True, exist_ok=True)
+    return write_mission(out, revise(mission, changes))
 
 
 def photo_errors(plan, tracks):
@@ -120,14 +122,16 @@ def judge(mission_file, folder):
     print(f"least separation: {flown.separation:.2f} m of {safety.separation:g}")
     print(f"longest hover: {flown.hover:.0f} s")
     print(f"per photo: {np.median(gaps):.1f} s (median), {items / flown.viewpoints:.2f} items")
-    faults = [f"{name} did not end on its pad" for name in flown.left_in_air]
+    print(f"first take-off to last landing: {flown.seconds:.0f} s")
+    landed = {name: np.linalg.norm(track[-1, 1:4] - track[0, 1:4]) for name, track in tracks.items()}
+    faults = [f"{name} ended {landed[name]:.2f} m from its pad" for name in flown.left_in_air]
     for drone, what, predicted, seconds in timed_flights(folder):
         share = seconds / predicted - 1
         print(f"{drone}, {what}: predicted {predicted:.0f} s, flown {seconds:.0f} s ({share:+.1%})")
         faults += [f"{drone}'s time is off"] * (abs(share) > TIME_SHARE)
     faults += ["coverage was lost"] * (covered < planned - COVERAGE_LOST)
     faults += ["too much clearance was lost"] * (flown.clearance < safety.clearance - allowed)
-    return faults + ["a drone hovered for two minutes"] * (flown.hover >= 120)
+    return faults + ["a drone hovered for two minutes"] * (flown.hover >= 120), flown.seconds
 
 
 def fly(command, parameters):
@@ -141,6 +145,20 @@ def fly(command, parameters):
         return covey([*map(str, command)])
 
 
+def fly_and_judge(options, capture):
+    out = options.out / (capture or "")
+    mission_file, folder, code = write_job(options, capture, out), out / "flight", 0
+    if not options.judge_only:
+        command = ["fly", mission_file, "--out", folder, "--sim", "--firmware", "--headless"]
+        command += ["--speedup", options.speedup, "--wind", options.wind, *["--noisy"] * options.noisy]
+        command += ["--fail", options.fail] * (options.fail != "none")
+        code = fly(command, {name: float(value) for name, value in (each.split("=") for each in options.set)})
+    faults, seconds = judge(mission_file, folder)
+    faults += [f"covey fly exited with {code}"] * bool(code)
+    print(*faults or ["passed"], sep="\n", flush=True)
+    return faults, seconds
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("mission", type=Path)
@@ -148,6 +166,10 @@ def main():
     parser.add_argument("--autopilot", choices=["ardupilot", "px4"], required=True)
     parser.add_argument("--drones", type=int, default=2, help="the first so many of the mission's fleet")
     parser.add_argument("--region", type=float, nargs=6, metavar="M", help="two opposite corners")
+    parser.add_argument(
+        "--capture", nargs="+", choices=["stop", "moving"], default=[None], help="one flight for each"
+    )
+    parser.add_argument("--overlap", type=float)
     parser.add_argument("--fail", default="bravo@90:link", help="or none")
     parser.add_argument("--wind", type=float, default=0.0, help="in m/s: it blows, and is planned for")
     parser.add_argument("--noisy", action="store_true", help="ArduCopter's barometers drift")
@@ -158,16 +180,10 @@ def main():
     parser.add_argument("--judge-only", action="store_true", help="of the flight already in OUT")
     options = parser.parse_args()
 
-    mission_file, folder, faults = write_job(options), options.out / "flight", []
-    if not options.judge_only:
-        command = ["fly", mission_file, "--out", folder, "--sim", "--firmware", "--headless"]
-        command += ["--speedup", options.speedup, "--wind", options.wind, *["--noisy"] * options.noisy]
-        command += ["--fail", options.fail] * (options.fail != "none")
-        code = fly(command, {name: float(value) for name, value in (each.split("=") for each in options.set)})
-        faults += [f"covey fly exited with {code}"] * bool(code)
-    faults += judge(mission_file, folder)
-    print(*faults or ["passed"], sep="\n")
-    return bool(faults)
+    faults, seconds = zip(*(fly_and_judge(options, capture) for capture in options.capture), strict=True)
+    if len(seconds) > 1:
+        print(f"{options.capture[-1]} ends {seconds[0] / seconds[-1]:.2f} times sooner")
+    return any(faults)
 
 
 if __name__ == "__main__":
