@@ -3,18 +3,21 @@
 import gc
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _TIDY_SECONDS = 0.5
-_MOST_SURVIVORS = 8_000  # objects; looking through them stops every thread for about 8 ms
+_LONGEST_PAUSE = 0.005  # seconds of processor time for a collection, which stops every thread
 _SWITCH_SECONDS = 0.0005  # after each short numpy call, a thread waits this long for one that is re-planning
 
 
-def tidy_up() -> None:
+def tidy_up(longest: float = _LONGEST_PAUSE) -> None:
     """Survivors are set aside only when they are many: cycles among them are not freed until the end."""
+    started = time.thread_time()
     gc.collect()
-    if len(gc.get_objects()) > _MOST_SURVIVORS:
+    # They cannot be counted: `gc.get_objects` breaks any tuple that another thread is filling.
+    if time.thread_time() - started >= longest:
         gc.freeze()
 
 

@@ -11,7 +11,7 @@ from mavlink_io.link.ports import Peer, Port
 from mavlink_io.link.telemetry import Telemetry
 from mavlink_io.link.tlog import TelemetryLog
 from mavlink_io.missions.items import Command
-from mavlink_io.reports import Report
+from mavlink_io.reports import Notice, Report
 from mavlink_io.station import AUTOPILOT_COMPONENT, STATION_COMPONENT, STATION_SYSTEM
 from planner.domain.mission import Drone
 
@@ -59,6 +59,7 @@ class Channel:
         self._codec = mavlink.MAVLink(None, STATION_SYSTEM, STATION_COMPONENT)
         self._sending = threading.Lock()
         self._last_seen: Counter[str] = Counter()  # per stream, in heartbeats
+        self._unread: set[str] = set()  # kinds of message
         self._streams_set_at = -1  # in boots
 
     @property
@@ -78,6 +79,14 @@ class Channel:
         self._last_seen[kind] = self.telemetry.counts["HEARTBEAT"]
         if kind == "HEARTBEAT" and message.get_srcComponent() == AUTOPILOT_COMPONENT:
             self._keep_streams()
+
+    def note_unread(self, kind: str, error: Exception) -> None:
+        """Said once for each kind of message."""
+        if kind not in self._unread:
+            self._unread.add(kind)
+            self._on_report(
+                Notice(self.drone.name, self.clock(), f"Covey could not read its {kind}: {error!r}")
+            )
 
     def send(self, message: Message) -> None:
         """Every packet is numbered here, MAVSDK's too, so that the vehicle sees one unbroken sequence."""

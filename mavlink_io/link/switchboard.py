@@ -38,7 +38,11 @@ class Switchboard:
             if len(parsers) > _MOST_PEERS:
                 parsers.clear()
             for message in parsers[peer].parse(data) if data else ():
-                self._from_vehicle(message, port, peer)
+                try:
+                    self._from_vehicle(message, port, peer)
+                except Exception as error:  # one packet must not cost every drone on this port its link
+                    if channel := self._heard.get((port, message.get_srcSystem())):
+                        channel.note_unread(message.get_type(), error)
 
     def _from_vehicle(self, message: Message, port: Port, peer: Peer) -> None:
         kind, system_id = message.get_type(), message.get_srcSystem()

@@ -255,3 +255,19 @@ def test_a_serial_port_carries_both_ways():
     port.close()
     os.close(radio)
     os.close(device)
+
+
+def test_a_packet_that_cannot_be_read_costs_no_link(tmp_path):
+    mission, port = box_mission(1), free_port()
+    with station(mission, [port], tmp_path) as (link, reports):
+        telemetry, puppet = link.vehicle("alpha").channel.telemetry, Puppet(mission, port, 1)
+        take = telemetry.take
+        telemetry.take = lambda message, now: (
+            1 / 0 if getattr(message, "time_boot_ms", 0) == 7 else take(message, now)
+        )
+        puppet.beat()
+        for uptime in (7, 7, 8):
+            puppet.stand(5, uptime)
+        wait_until(lambda: any(isinstance(report, Status) for report in reports))
+    (notice,) = [report for report in reports if isinstance(report, Notice)]
+    assert "GLOBAL_POSITION_INT: ZeroDivisionError" in notice.text
