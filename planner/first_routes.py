@@ -11,7 +11,7 @@ from planner.errors import InfeasibleError
 from planner.routing.problem import AvailableDrone, Budget, Problem, Routes
 from planner.routing.router import Router
 from planner.traffic.arrangement import Arranged, arrange
-from planner.traffic.balance import last_landing, shared_anew
+from planner.traffic.balance import evened, last_landing, shared_anew
 from planner.traffic.schedule import SortieKey, schedule
 
 _WAITING_SHARE = 0.04  # of a battery: the most that is set aside for waits; beyond that, launches move
@@ -52,18 +52,29 @@ def _arranged(
     share = 0.0 if budget.interrupted() else min(1.0, 0.1 + (budget.iterations or _AMPLE) / _AMPLE)
     best = arrange(router, problem, sorties, share)
     trials = min(budget.iterations or _RESHARING, _RESHARING)
+
+    def sooner(routes: Routes | None) -> Arranged:
+        if routes is None or budget.interrupted():
+            return best
+        arranged = arrange(router, problem, routes.sorties, share / 3)
+        return min(best, arranged, key=lambda each: last_landing(each.timed))
+
     for attempt in range(1, 1 + reshare * min(_MOST_RESHARINGS, int(share * _RESHARED / len(problem.todo)))):
-        brief = replace(budget, seconds=None, iterations=trials, seed=budget.seed + attempt)
-        # Launches that were put off count as waits too.
-        first = {sortie.drone: sortie.launch for sortie in reversed(best.untimed)}
-        prompt = [sortie.delayed(-first[sortie.drone]) for sortie in best.untimed]
-        if budget.interrupted() or not (
-            other := shared_anew(router, problem, prompt, best.timed, brief, attempt % 2 == 0)
-        ):
+        if budget.interrupted():
             break
-        arranged = arrange(router, problem, other.sorties, share / 3)
-        best = min(best, arranged, key=lambda each: last_landing(each.timed))
+        brief = replace(budget, seconds=None, iterations=trials, seed=budget.seed + attempt)
+        before, prompt = best, _prompt(best.untimed)
+        other = shared_anew(router, problem, prompt, best.timed, brief) if attempt % 2 else None
+        best = sooner(other or shared_anew(router, problem, prompt, best.timed, brief, afresh=True))
+        if attempt == 1 or best is not before:
+            best = sooner(evened(router, problem, _prompt(best.untimed), best.timed))
     return best
+
+
+def _prompt(sorties: Sequence[Sortie]) -> list[Sortie]:
+    """Launches that were put off count as waits too."""
+    first = {sortie.drone: sortie.launch for sortie in reversed(sorties)}
+    return [sortie.delayed(-first[sortie.drone]) for sortie in sorties]
 
 
 def _patience(

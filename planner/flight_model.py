@@ -46,6 +46,7 @@ class FlightModel:
     easing: float  # seconds of a stay that are really the leg's, and that a rounded corner overlaps too
     steep_easing: float  # likewise, on a steep leg
     column_extra: float  # seconds more for an upright stretch: ArduCopter joins its splines slowly
+    row_end_gain: float  # seconds less at a row's sharp end, since it comes up to that at speed
     brief_stay: float  # seconds at rest for a photo, which need not be quite still
     cornering: float  # m²/s²: the square of the speed that it keeps through a square corner
     sharpest: float  # degrees of bend at a photo through which it keeps any
@@ -69,7 +70,7 @@ MODELS: dict[Autopilot, FlightModel] = {
         fixed_items=6, photo_items=3, yaw_items=1, pitch_items=1,
         easing=0.6, steep_easing=0.7, brief_stay=0.6, cornering=1e6, sharpest=180, rounds_steep=True,
         briskness=1.1, shortest_rounded=0.5, shortest_in_column=0.5, yaw_slew=60, yaw_settling=1.0,
-        aims_in_flight=True, changing_pass=0.3, column_extra=1.0, round_items=2,
+        aims_in_flight=True, changing_pass=0, column_extra=1.0, row_end_gain=0, round_items=2,
     ),
     "px4": FlightModel(
         speed=4, climb_rate=3, descent_rate=1.5, acceleration=0.95, jerk=20, yaw_rate=32,
@@ -77,7 +78,7 @@ MODELS: dict[Autopilot, FlightModel] = {
         fixed_items=6, photo_items=3, yaw_items=0, pitch_items=1,
         easing=1.1, steep_easing=0, brief_stay=0.5, cornering=1.5, sharpest=45, rounds_steep=False,
         briskness=1.3, shortest_rounded=1.3, shortest_in_column=1, yaw_slew=45, yaw_settling=2.2,
-        aims_in_flight=False, changing_pass=2, column_extra=0, round_items=3,
+        aims_in_flight=False, changing_pass=3.2, column_extra=0, row_end_gain=0.6, round_items=3,
     ),
 }  # fmt: skip
 

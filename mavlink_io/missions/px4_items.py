@@ -56,7 +56,8 @@ def _in_passing(stop: Stop, before: Stop, after: Stop) -> list[Item]:
     into, out = np.diff([before.position, stop.position, after.position], axis=0)
     sharp = into @ out < _GENTLE * stop.length * after.length
     if stop.wait or (onward and (stop.steep or after.steep or sharp)):
-        return [_hold_at(stop, _brief_hold(stop) + stop.wait), TAKE_PHOTO, *onward]
+        hold = _brief_hold(stop) - MODELS["px4"].row_end_gain * (before.in_row and stop.passing)
+        return [_hold_at(stop, hold + stop.wait), TAKE_PHOTO, *onward]
     back = (_GATE_LEAD if onward else _TRIGGER_LAG * stop.speed) / stop.length
     gate = replace(
         stop,

@@ -13,12 +13,12 @@ from planner.geometry.shapes import dot, lengths, row_labels, unit
 from planner.types import Bools, Floats, Ints
 
 _NEIGHBOURS = 6  # on the same level
+_BESIDE = 9  # nearest viewpoints, among which the next pass is sought
 _LEVEL = 0.25  # metres of rise per metre across, at most
 _BEND = np.cos(np.radians(35))
 _LEVELS_APART = 8  # a height counts so many times when neighbours are sought, since rows can lie close
 _FURTHEST = 2.5  # times the way to the nearest neighbour
 _PLUMB = 0.05  # metres
-_CHANGE = 5.0  # seconds from one pass to another
 
 
 class Passes(NamedTuple):
@@ -28,21 +28,31 @@ class Passes(NamedTuple):
     bent: Bools  # whether the way there is not in line with its neighbours
 
 
-def find_passes(positions: Floats, angles: Floats, seconds: Callable[[Floats, Bools], Floats]) -> list[Ints]:
+def find_passes(
+    positions: Floats,
+    angles: Floats,
+    seconds: Callable[[Floats, Bools], Floats],
+    changing: Callable[[Floats], Floats],
+) -> list[Ints]:
     """Each lists two or more of `positions` (n, 3) in a row, and none is in two. `angles` is yaw and pitch.
 
     Where runs cross, those win that take the least time for each photo. That is by the `seconds` for
-    offsets (e, 3) that are in line or, where true (e,), bent.
+    offsets (e, 3) that are in line or, where true (e,), bent; and by those for `changing` to the next pass.
     """
     rows, columns = _row_links(positions, angles), _column_links(positions, angles)
     a, b = np.vstack([rows, columns]).T
     offsets = positions[b] - positions[a]
     times = np.column_stack([seconds(offsets, np.full(len(a), bent)) for bent in (False, True)])
     time_of = dict(zip(zip(a.tolist(), b.tolist(), strict=True), times.tolist(), strict=True))
+    near = KDTree(positions).query(positions, min(_BESIDE, len(positions)))[1].reshape(len(positions), -1)
+    changes = changing(positions[near] - positions[:, None])
 
     def entry(run: list[int]) -> tuple[float, list[int]]:
         links = zip(pairwise(run), bends(positions[run], angles[run]).tolist(), strict=True)
-        return (sum(time_of[min(link), max(link)][bent] for link, bent in links) + _CHANGE) / len(run), run
+        along = sum(time_of[min(link), max(link)][bent] for link, bent in links)
+        own, middle = set(run), run[len(run) // 2]
+        beside = changes[middle, [index not in own for index in near[middle].tolist()]]
+        return (along + beside.min(initial=changes[middle].max())) / len(run), run
 
     queue = [entry(run) for links in (rows, columns) for run in _runs(positions, links)]
     heapq.heapify(queue)

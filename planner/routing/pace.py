@@ -11,7 +11,7 @@ import numpy as np
 from planner.airspace.airspace import Airspace
 from planner.domain.mission import Drone, Mission
 from planner.domain.survey import Viewpoint
-from planner.flight_model import FlightModel, flight_model, leg_seconds
+from planner.flight_model import FlightModel, flight_model, is_steep, leg_seconds
 from planner.geometry.shapes import lengths
 from planner.passes.profile import Path, Profile, fly_through
 from planner.passes.speed_limit import INTERVAL_MARGIN, as_flown, sharp_speeds
@@ -135,8 +135,7 @@ class Pace:
         travel, turning = _tables(self.model)
         seconds = _interpolate(travel, np.sqrt(level), np.abs(rise))
         if self.moving:
-            slowly = _interpolate(_tables(self._in_pass)[0], np.sqrt(level), np.abs(rise))
-            seconds = np.minimum(slowly, seconds + self.photo_stay + self.ramp)
+            seconds = np.minimum(self._slowly(offsets), seconds + self.photo_stay + self.ramp)
         if turns is not None:
             seconds = np.maximum(seconds, np.interp(turns, _DEGREES, turning))
         corner = self.ramp + self.model.corner_stay
@@ -144,6 +143,16 @@ class Pace:
         return np.asarray(
             seconds + detours / self.model.speed + corner * np.minimum(detours / _SLIGHT_DETOUR, 1)
         )
+
+    def changing(self, offsets: Floats) -> Floats:
+        """The seconds (...) from the end of a pass to one beside it (..., 3), braking included."""
+        return self._slowly(offsets) + self.model.changing_pass
+
+    def _slowly(self, offsets: Floats) -> Floats:
+        """From rest to rest at a pass's speed: both ways' mean."""
+        model, level, rise = self._in_pass, lengths(offsets[..., :2]), np.abs(offsets[..., 2])
+        easing = np.where(is_steep(level, rise), model.steep_easing, model.easing)
+        return np.asarray(_interpolate(_tables(model)[0], level, rise) + easing)
 
     def in_pass(self, offsets: Floats, bent: Bools) -> Floats:
         """The seconds (...) from one photo of a pass to the next (..., 3): both ways' mean."""

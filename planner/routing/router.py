@@ -33,7 +33,10 @@ class Router:
             def seconds(offsets: Floats, bent: Bools) -> Floats:
                 return np.asarray(np.mean([pace.in_pass(offsets, bent) for pace in paces], axis=0))
 
-            for run in find_passes(poses[:, :3], poses[:, 3:], seconds):
+            def changing(offsets: Floats) -> Floats:
+                return np.asarray(np.mean([pace.changing(offsets) for pace in paces], axis=0))
+
+            for run in find_passes(poses[:, :3], poses[:, 3:], seconds, changing):
                 self._passes.following[run[:-1]] = run[1:]
                 self._passes.bent[run[:-1]] = bends(poses[run, :3], poses[run, 3:])
 

@@ -4,7 +4,7 @@ from planner.contingency.charge import fully_charged
 from planner.routing.berth import WideBerth
 from planner.routing.problem import Budget, Problem
 from planner.traffic.arrangement import arrange
-from planner.traffic.balance import last_landing, shared_anew
+from planner.traffic.balance import evened, last_landing, shared_anew
 from planner.traffic.schedule import schedule
 from planner.traffic.segments import distance_to, legs_to
 from tests.support.histories import site_job
@@ -33,6 +33,16 @@ def test_a_drone_that_is_kept_waiting_hands_photos_over():
     photos = {sortie.drone: len(sortie.viewpoints) for sortie in routes.sorties}
     assert photos.get(kept.drone, 0) < len(kept.viewpoints) - 4
     assert sum(photos.values()) == len(problem.todo)
+
+
+def test_the_last_drone_to_land_hands_the_first_a_run_of_photos():
+    job, problem, (one, other) = searched("pair")
+    photos = one.viewpoints + other.viewpoints
+    uneven = job.router.follow(problem, {one.drone: photos[:-2], other.drone: photos[-2:]}).sorties
+    sorties = evened(job.router, problem, uneven, uneven).sorties
+    assert sorted(index for sortie in sorties for index in sortie.viewpoints) == sorted(photos)
+    assert last_landing(sorties) < 0.85 * last_landing(uneven)
+    assert evened(job.router, problem, [one], [one]) is None
 
 
 def test_a_way_to_the_gate_keeps_out_of_others_work():
