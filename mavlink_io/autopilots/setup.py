@@ -102,7 +102,7 @@ class Reactions:
 class Setup(Protocol):
     renamed: ClassVar[Mapping[str, tuple[str, float]]]  # in later releases: the name, and the unit's factor
     whole_numbers: ClassVar[tuple[str, ...]]  # how integers' names begin; knowing it saves a second request
-    after_reboot: ClassVar[tuple[str, ...]]  # these act only from the next boot
+    after_reboot: ClassVar[Mapping[str, bool]]  # these act only from the next boot; if true, a launch waits
     also_read: ClassVar[tuple[str, ...]]  # beyond those in the needs; every release has the first
 
     def needs(self, demands: Demands, values: Values) -> dict[str, list[Need]]:

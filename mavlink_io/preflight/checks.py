@@ -187,7 +187,10 @@ class _Inspection:
             name for name, boots in channel.reboot_after.items() if boots == session.telemetry.boots
         ]:
             detail = f"{' and '.join(waiting)} will act only after a reboot"
-            self._add("Reboot", ("fail", detail, "Switch it off and on, and check again."))
+            blocks = any(SETUPS[self.drone.autopilot].after_reboot[name] for name in waiting)
+            self._add(
+                "Reboot", ("fail" if blocks else "warn", detail, "Switch it off and on, and check again.")
+            )
         if self.drone.autopilot == "ardupilot":
             self._add("Throttle", throttle(session))
         elif values.get("TRIG_MODE"):

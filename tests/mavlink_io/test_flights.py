@@ -93,7 +93,8 @@ def test_a_sortie_takes_still_aimed_photos_on_its_legs_and_on_time(kind, tmp_pat
     for exposure, wanted in zip(flight.exposures, photos, strict=True):
         assert math.dist(exposure.position, wanted.position) < 1
         assert abs((exposure.yaw - wanted.yaw + 180) % 360 - 180) < 8
-        assert exposure.pitch is None if autopilot == "ardupilot" else abs(exposure.pitch - wanted.pitch) < 8
+        assert exposure.pitch is None or abs(exposure.pitch - wanted.pitch) < 8
+    assert any(exposure.pitch is not None for exposure in flight.exposures)
 
 
 @on_every_kind
@@ -300,6 +301,8 @@ def test_a_sortie_from_the_rim_down_into_a_valley_is_taken_as_feasible(kind, tmp
     assert min(item.z for item in encode(sortie, job.plan.mission).items if item.has_position) < -20
     with rig(job.plan.mission, tmp_path, real) as running:
         apply_fixes(running.link, run_preflight(running.link, job.plan, job.airspace))
-        assert run_preflight(running.link, job.plan, job.airspace).passed
+        preflight = run_preflight(running.link, job.plan, job.airspace)
+        assert preflight.passed
+        assert [c.state for c in preflight.checks if c.name == "Reboot"] == ["warn"] * (autopilot != "px4")
         running.start(sortie)
         assert running.until(lambda status: status.waypoint >= 2).mode == "mission"

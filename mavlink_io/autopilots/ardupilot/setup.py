@@ -64,7 +64,7 @@ class ArduPilotSetup:
         "RALLY", "WP_YAW", "GUID_", "MIS_", "MNT1_", "CAM1_", "FENCE_E", "FENCE_TYPE", "FENCE_ACT", "SRTL_P",
         "EK3_SRC", "BATT_MON",
     )  # fmt: skip
-    after_reboot: ClassVar[tuple[str, ...]] = ("SRTL_POINTS",)
+    after_reboot: ClassVar[Mapping[str, bool]] = {"SRTL_POINTS": False}
     also_read: ClassVar[tuple[str, ...]] = (
         "FS_GCS_ENABLE", "BATT_CAPACITY", "BATT_MONITOR", "BATT_LOW_MAH", "BATT_LOW_VOLT", "EK3_SRC1_POSZ",
     )  # fmt: skip

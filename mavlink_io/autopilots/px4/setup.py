@@ -39,7 +39,11 @@ class Px4Setup:
         "NAV_DLL", "NAV_RCL", "COM_DL", "COM_LOW", "RTL_TYPE", "RTL_CONE", "MNT_MODE", "MNT_DO", "TRIG_",
         "GF_ACT", "EKF2_HGT", "COM_FLT", "COM_WIND_MAX_", "COM_POS_LOW_A", "CAM_CAP",
     )  # fmt: skip
-    after_reboot: ClassVar[tuple[str, ...]] = ("TRIG_MODE", "MNT_MODE_IN", "EKF2_HGT_REF")
+    after_reboot: ClassVar[Mapping[str, bool]] = {
+        "TRIG_MODE": True,
+        "MNT_MODE_IN": True,
+        "EKF2_HGT_REF": True,
+    }
     also_read: ClassVar[tuple[str, ...]] = (
         "NAV_DLL_ACT", "COM_FAIL_ACT_T", "MNT_MODE_OUT", "COM_FLTT_LOW_ACT", "EKF2_HGT_REF",
         "COM_WIND_MAX_ACT", "COM_FLT_TIME_MAX", "COM_POS_LOW_ACT", "MNT_DO_STAB", "COM_WIND_MAX",
