@@ -251,10 +251,12 @@ def test_resuming_a_job_that_ended_in_a_recall_flies_the_rest():
 
 
 def test_a_slow_radio_is_sent_a_short_sortie_in_the_air():
-    world = World(site_job("hall"), [(150, "crash", "bravo")])
-    world.upload_pace = 5
-    fly_out(world)
-    airborne = [c.sortie for _, c in world.instructions if hasattr(c, "sortie") and c.sortie.airborne]
+    airborne = []
+    for lost in ("alpha", "bravo", "charlie"):  # only a loss on another's way brings an upload in the air
+        world = World(site_job("hall"), [(150, "crash", lost)])
+        world.upload_pace = 5
+        fly_out(world)
+        airborne += [c.sortie for _, c in world.instructions if hasattr(c, "sortie") and c.sortie.airborne]
     assert max(len(sortie.viewpoints) for sortie in airborne) in range(1, 8)
 
 
