@@ -8,9 +8,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
+import pyproj
 
 from planner.errors import InputError
 from planner.limits import MAX_MARKUP_BYTES
+from planner.models.companions import beside
 from planner.models.grids import as_lengths, find_grid, fits, grid_beside, misfit, on_map
 from planner.models.polygons import triangulate_surfaces
 from planner.models.raw import RawModel, check_face_count, damaged, join, model_bytes, transformed
@@ -27,6 +29,7 @@ _LEFT_OUT = (
     "IntBuildingInstallation", "IntBridgeInstallation", "IntTunnelInstallation",
 )  # fmt: skip
 _PARTS_OF_A_SHELL = ("Surface", "Window", "Door")
+_SETTLED = (-56, 72)  # the latitudes between which nearly all towns lie
 _SPANS = 0.8  # of a coarser level's size, that a finer one must have to stand for it
 
 
@@ -41,13 +44,30 @@ def read_citygml(path: Path) -> RawModel:
     if grid is None or not (surfaces or city.instances):
         return RawModel(*city.mesh(surfaces, lambda points: points))
     middle = np.median([s[0][0] for s in surfaces] + [at for _, at in city.instances], axis=0)
-    # Degrees come latitude first. Grids come easting first in practice, whatever their definition says.
-    orders = [[1, 0, 2], [0, 1, 2]][:: 1 if grid.is_geographic and "CRS84" not in (named or "") else -1]
-    order = next((order for order in orders if fits(grid, middle[order])), orders[0])
+    order, notes = _axis_order(path, grid, middle)
     if not (grid.is_projected or fits(grid, middle[order])):
         return RawModel(*city.mesh(surfaces, lambda points: points), notes=(misfit(path, grid),))
     frame, convert = as_lengths(grid, middle[order])
-    return on_map(path, RawModel(*city.mesh(surfaces, lambda points: convert(points[:, order]))), frame)
+    mesh = city.mesh(surfaces, lambda points: convert(points[:, order]))
+    return on_map(path, RawModel(*mesh, notes=notes), frame)
+
+
+def _axis_order(path: Path, grid: pyproj.CRS, middle: Floats) -> tuple[list[int], tuple[str, ...]]:
+    """Which coordinates are east, north and up, and a note if that is in doubt. Writers mix them up."""
+    # Grids come easting first in practice, whatever their definition says.
+    latitude_first = grid.is_geographic and grid.axis_info[0].direction == "north"
+    usual, other = ([1, 0, 2], [0, 1, 2]) if latitude_first else ([0, 1, 2], [1, 0, 2])
+    if not fits(grid, middle[other]):
+        return usual, ()
+    if not fits(grid, middle[usual]):
+        return other, ()
+    if not latitude_first or beside(path, ".prj"):
+        return usual, ()
+    place = f"read latitude first, it lies at latitude {middle[0]:.4f}, longitude {middle[1]:.4f}"
+    cure = f"If those are swapped, write CRS84 in a file {path.stem}.prj beside it."
+    if not _SETTLED[0] < middle[0] < _SETTLED[1]:
+        raise InputError(path, "", f"{place}, near a pole", f"{cure} If not, write EPSG:4326 there.")
+    return usual, (f"{path.name}: {place}. {cure}",)
 
 
 class _City:

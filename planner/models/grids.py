@@ -40,7 +40,7 @@ def find_grid(name: str | None) -> pyproj.CRS | None:
         if name.startswith("+proj=") and not re.search(r"init|grids|file", name):  # those name other files
             return pyproj.CRS.from_proj4(name)
         if name.upper().endswith(("CRS84", "CRS84H")):
-            return WGS84
+            return pyproj.CRS("OGC:CRS84")  # WGS 84, with longitude first
         if both := re.fullmatch(r"EPSG:(\d+)\+(?:EPSG:)?(\d+)", name, re.IGNORECASE):
             return pyproj.CRS(f"EPSG:{both[1]}+{both[2]}")
         for pattern, base in _CODES:

@@ -156,6 +156,22 @@ def test_citygml_finest_level_parts_courtyard_shared_shapes_and_place(read, syst
     assert (model.anchor.latitude, model.anchor.longitude) == pytest.approx((51.0016, 9), abs=3e-4)
 
 
+def test_citygml_in_degrees_that_could_be_swapped_says_where_it_is_put(read):
+    content = city("EPSG:4979", lambda x, y, z: (*TO_DEGREES(500_000 + x, 5_650_000 + y), z))
+    assert "latitude 51.00" in read("a.gml", content).notes[0]
+
+
+def test_citygml_with_longitude_first_is_not_put_in_antarctica(read, tmp_path):
+    to_degrees = pyproj.Transformer.from_crs(32618, 4326, always_xy=True).transform
+    content = city("EPSG:4979", lambda x, y, z: (*to_degrees(500_000 + x, 4_400_000 + y), z))
+    with pytest.raises(InputError, match=r"latitude -7[45].*write CRS84 in a file a\.prj"):
+        read("a.gml", content)
+    (tmp_path / "a.prj").write_text("CRS84")
+    model = read("a.gml", content)
+    assert np.ptp(model.vertices, axis=0) == pytest.approx((22, 13, 8), abs=0.02)
+    assert model.anchor.latitude == pytest.approx(39.75, abs=0.01)
+
+
 def test_citygml_that_lacks_a_part_is_refused(read):
     with pytest.raises(InputError, match="'#gone', which is not in the file"):
         read("a.gml", city("EPSG:25832", lambda *corner: corner).replace("#roof", "#gone"))
