@@ -1,6 +1,6 @@
 """Flies a small site over real sockets with each kind of fault, on each autopilot, early, midway and late.
 
-python benchmarks/faults_over_sockets.py OUT [--kind link]... [--when early]... [--radio] [--jobs 2]
+python benchmarks/faults_over_sockets.py OUT [--kind link]... [--when early]... [--capture moving]
 """
 
 import argparse
@@ -14,9 +14,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
 
-from planner.inputs.mission_file import load_mission
+from planner.inputs.mission_file import load_mission, revise
 from sitl.spec import FAULT_KINDS
 from tests.support.flights import SHED, console, finish, kill_after_photos, start_covey, start_flight
+from tests.support.missions import write_mission
 from tests.support.truth import Audit, audit
 
 WHEN = {"early": 0.12, "midway": 0.45, "late": 0.75}  # shares of the drone's planned flight
@@ -106,12 +107,20 @@ def main():
     parser.add_argument("--mission", type=Path, default=SHED, help="needs both autopilots")
     parser.add_argument("--kind", action="append", choices=KINDS)
     parser.add_argument("--when", action="append", choices=list(WHEN))
+    parser.add_argument("--capture", choices=("stop", "moving"), help="`moving` also raises the overlap")
     parser.add_argument("--radio", action="store_true")
     parser.add_argument("--speedup", type=float, default=30)
     parser.add_argument("--jobs", type=int, default=2, help="flights at once")
     parser.add_argument("--timeout", type=float, default=300, help="wall seconds for one flight")
     arguments = parser.parse_args()
     plan = arguments.out / "plan"
+    if arguments.capture:
+        inspection = {"capture": arguments.capture} | (
+            {"overlap": 0.7} if arguments.capture == "moving" else {}
+        )
+        arguments.out.mkdir(parents=True, exist_ok=True)
+        mission = revise(load_mission(arguments.mission), {"inspection": inspection})
+        arguments.mission = write_mission(arguments.out, mission)
     if start_covey(plan, "plan", arguments.mission).wait() != 0:
         sys.exit(console(plan))
     cases = [

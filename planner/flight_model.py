@@ -46,7 +46,7 @@ class FlightModel:
     easing: float  # seconds of a stay that are really the leg's, and that a rounded corner overlaps too
     steep_easing: float  # likewise, on a steep leg
     column_extra: float  # seconds more for an upright stretch: ArduCopter joins its splines slowly
-    row_end_gain: float  # seconds less at a row's sharp end, since it comes up to that at speed
+    row_end_gain: float  # seconds saved at a row's sharp end for each m/s with which it comes up to that
     brief_stay: float  # seconds at rest for a photo, which need not be quite still
     cornering: float  # m²/s²: the square of the speed that it keeps through a square corner
     sharpest: float  # degrees of bend at a photo through which it keeps any
@@ -78,7 +78,7 @@ MODELS: dict[Autopilot, FlightModel] = {
         fixed_items=6, photo_items=3, yaw_items=0, pitch_items=1,
         easing=1.1, steep_easing=0, brief_stay=0.5, cornering=1.5, sharpest=45, rounds_steep=False,
         briskness=1.3, shortest_rounded=1.3, shortest_in_column=1, yaw_slew=45, yaw_settling=2.2,
-        aims_in_flight=False, changing_pass=3.2, column_extra=0, row_end_gain=0.6, round_items=3,
+        aims_in_flight=False, changing_pass=3.2, column_extra=0, row_end_gain=0.26, round_items=3,
     ),
 }  # fmt: skip
 
@@ -136,6 +136,11 @@ def leg_seconds(
 def halting_seconds(model: FlightModel, speed: float) -> float:
     """What braking from this speed and regaining it add to a long leg."""
     return leg_seconds(model, 1000.0, 0.0, speed=speed) - 1000 / speed + model.easing
+
+
+def sooner_at_row_end(model: FlightModel, speed: Floats | float) -> Floats:
+    """Seconds. From a higher speed it has braked to the same one by then."""
+    return np.asarray(model.row_end_gain * np.minimum(speed, 2.5))
 
 
 def stopping_distance(speed: Floats) -> Floats:

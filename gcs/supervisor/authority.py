@@ -15,7 +15,7 @@ def lose_control(fleet: Fleet, drone: SupervisedDrone, cause: Cause, why: str) -
     """Stop commanding the drone, and keep the others out of wherever it may go."""
     was_controlled = drone.controlled
     fleet.change(drone, cause)
-    drone.commands.unanswered_since = None
+    drone.commands.unanswered_since = drone.hover.giving_way_since = None
     fleet.cancel(drone)
     fleet.stranded.pop(drone.name, None)
     fleet.say("alarm", why, drone)

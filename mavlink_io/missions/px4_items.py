@@ -7,7 +7,7 @@ import numpy as np
 
 from mavlink_io.missions.items import DEGREES_E7, Command, Item
 from mavlink_io.missions.stops import EXPOSURE, TAKE_PHOTO, Stop, aim_gimbal, set_speed
-from planner.flight_model import MODELS
+from planner.flight_model import MODELS, sooner_at_row_end
 
 # PX4 also takes this radius as the width of the track. Outside it, it steers for the nearest point of
 # the line and stops braking for the waypoint, so a tight radius causes metres of overshoot.
@@ -56,7 +56,8 @@ def _in_passing(stop: Stop, before: Stop, after: Stop) -> list[Item]:
     into, out = np.diff([before.position, stop.position, after.position], axis=0)
     sharp = into @ out < _GENTLE * stop.length * after.length
     if stop.wait or (onward and (stop.steep or after.steep or sharp)):
-        hold = _brief_hold(stop) - MODELS["px4"].row_end_gain * (before.in_row and stop.passing)
+        sooner = float(sooner_at_row_end(MODELS["px4"], stop.speed)) if before.in_row and stop.passing else 0
+        hold = _brief_hold(stop) - sooner
         return [_hold_at(stop, hold + stop.wait), TAKE_PHOTO, *onward]
     back = (_GATE_LEAD if onward else _TRIGGER_LAG * stop.speed) / stop.length
     gate = replace(

@@ -19,6 +19,7 @@ from planner.flight_model import (
     is_steep,
     leg_seconds,
     re_aims,
+    sooner_at_row_end,
     stopping_distance,
 )
 from planner.geometry.shapes import dot, lengths, unit
@@ -229,7 +230,9 @@ class _Motion:
         kept *= model.rounds_steep | ~(legs.steep | _next(legs.steep))
         kept *= ~legs.is_photo | (cosine >= np.cos(np.radians(model.sharpest)))
         overlap = np.minimum(self._ramp, _next(self._ramp)) * (1 - (1 - kept) ** 2)
-        overlap += model.row_end_gain * (np.roll(self._straight, 1) & ~legs.steep & (kept == 0))
+        overlap += sooner_at_row_end(model, self._speeds) * (
+            np.roll(self._straight, 1) & ~legs.steep & (kept == 0)
+        )
         gains = np.where(self._straight, self._ramp, overlap * rounded) / 2
         travel = legs.length / np.maximum(self._peak, 1e-9) + self._ramp - gains - np.roll(gains, 1)
         travel[0] = 0.0

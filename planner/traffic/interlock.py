@@ -94,8 +94,9 @@ class Interlock:
         return True
 
     def crossed_by(self, drone: str) -> set[str]:
-        """The drones that have still to fly near this one's route."""
-        return {other for other, shadow in self._shadows[drone].items() if shadow.ahead[self.step(other)]}
+        """The drones that have still to fly near this one's route, if it has one."""
+        shadows = self._shadows.get(drone, {})
+        return {other for other, shadow in shadows.items() if shadow.ahead[self.step(other)]}
 
     def is_in_the_way(self, drone: str) -> bool:
         """Whether another has still to fly near what this drone claims."""

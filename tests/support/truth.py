@@ -13,7 +13,7 @@ import trimesh
 import yaml
 from scipy.spatial import cKDTree
 
-POSITION_TOLERANCE = 0.5  # metres
+POSITION_TOLERANCE = {"stop": 0.5, "moving": 0.7}  # metres; a pass may cut a corner by that much
 ANGLE_TOLERANCE = 5.0  # degrees
 MARGIN = 0.5  # metres of clearance or separation that a flight may lose
 SAMPLE = 0.05  # seconds between the positions compared
@@ -63,15 +63,16 @@ def read_tracks(folder):
 
 def audit(mission_file, folder):
     folder, tracks = Path(folder), read_tracks(folder)
-    safety = yaml.safe_load(Path(mission_file).read_text(encoding="utf-8"))["safety"]
+    mission = yaml.safe_load(Path(mission_file).read_text(encoding="utf-8"))
+    safety, tolerance = mission["safety"], POSITION_TOLERANCE[mission["inspection"].get("capture", "stop")]
     with (folder / "viewpoints.csv").open(newline="", encoding="utf-8") as file:
         wanted = np.array(
             [[row[key] for key in ("x", "y", "z", "yaw", "pitch")] for row in csv.DictReader(file)],
             dtype=float,
         )
     rows = np.vstack(list(tracks.values()))
-    errors = _best_errors(wanted, rows[rows[:, 6] == 1, 1:6])
-    good = (errors <= (POSITION_TOLERANCE, ANGLE_TOLERANCE)).all(axis=1)
+    errors = _best_errors(wanted, rows[rows[:, 6] == 1, 1:6], tolerance)
+    good = (errors <= (tolerance, ANGLE_TOLERANCE)).all(axis=1)
     airborne = np.concatenate([track[track[:, 3] > track[0, 3] + 0.2, 0] for track in tracks.values()])
     return Audit(
         viewpoints=len(wanted),
@@ -90,7 +91,7 @@ def audit(mission_file, folder):
     )
 
 
-def _best_errors(wanted, photos):
+def _best_errors(wanted, photos, tolerance):
     """Metres and degrees from each viewpoint to the photo that comes nearest to both tolerances: (n, 2)."""
     best = np.full((len(wanted), 2), np.inf)
     for index, near in enumerate(cKDTree(photos[:, :3]).query_ball_point(wanted[:, :3], 3.0)):
@@ -100,7 +101,7 @@ def _best_errors(wanted, photos):
                 difference[:, 3] = (difference[:, 3] + 90) % 180 - 90
             metres = np.linalg.norm(difference[:, :3], axis=1)
             degrees = np.abs((difference[:, 3:] + 180) % 360 - 180).max(axis=1)
-            choice = np.maximum(metres / POSITION_TOLERANCE, degrees / ANGLE_TOLERANCE).argmin()
+            choice = np.maximum(metres / tolerance, degrees / ANGLE_TOLERANCE).argmin()
             best[index] = metres[choice], degrees[choice]
     return best
 

@@ -7,7 +7,9 @@ import pytest
 
 from gcs.orders import Order
 from gcs.record.entries import Event, Launched, Status
+from gcs.supervisor.authority import lose_control, regain_control
 from gcs.supervisor.messages import Disarm, Launch, Resume, Solve, Solved
+from gcs.supervisor.state import Cause
 from planner.domain.mission import Safety
 from planner.traffic.interlock import Interlock
 from tests.support.histories import site_job, tight_job
@@ -307,3 +309,17 @@ def test_a_drone_that_comes_back_stalled_in_its_take_off_is_asked_and_not_given_
     fly_out(world)
     assert said(world, "alpha answers again")
     assert not said(world, "cannot bring")
+
+
+def test_a_drone_that_drops_out_while_it_gives_way_on_its_way_home_comes_back_afresh():
+    world = World(site_job("pair"))
+    world.run(60)
+    fleet = world.supervisor._fleet
+    drone = next(drone for drone in fleet if drone.flown_by_us)
+    fleet.change(drone, Cause.SENT_HOME)
+    drone.hover.giving_way_since = -1000
+    lose_control(fleet, drone, Cause.UNANSWERED, "It does not answer.")
+    assert fleet.interlock.crossed_by(drone.name) == set()
+    regain_control(fleet, drone, Cause.ANSWERED)
+    fly_out(world)
+    assert is_home(world.drones[drone.name])
