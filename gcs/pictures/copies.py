@@ -48,7 +48,7 @@ def make_copies(
     earlier = {picture.file: picture for picture in known}
     pictures, damaged, unread, jobs = [], [], [], {}
     tags = geotags(visit.plan.mission.site, [picture for _, picture in placed])
-    pool = ThreadPoolExecutor(min(_MOST_WORKERS, (os.cpu_count() or 1) + 2))  # some wait for the disk
+    pool = ThreadPoolExecutor(min(_MOST_WORKERS, (os.cpu_count() or 1) + 4))  # some wait for the disk
     try:
         for (shot, picture), tag in zip(placed, tags, strict=True):
             before = earlier.get(picture.file)
@@ -129,9 +129,18 @@ def _copy_raw(folder: Path, name: str, original: Path, tag: Geotag) -> int:
 
 def _read(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise jpeg.DamagedError(f"it cannot be read ({error.strerror})") from error
+    _uncache(path)
+    return data
+
+
+def _uncache(path: Path) -> None:
+    """Each file is used once. Filling the system's cache with them costs time, and evicts what is of use."""
+    if hasattr(os, "posix_fadvise"):
+        with suppress(OSError), path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def _write(folder: Path, name: str, *parts: bytes | memoryview) -> None:
@@ -140,6 +149,7 @@ def _write(folder: Path, name: str, *parts: bytes | memoryview) -> None:
     if path.exists() and path.read_bytes() != b"".join(parts):
         put_away(folder, name)
     write_whole(path, *parts)
+    _uncache(path)
 
 
 def _make_folder(path: Path) -> None:

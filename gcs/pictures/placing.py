@@ -42,7 +42,7 @@ def place(
         aside += [set_aside(shot, drone, shot.problem) for shot in shots if shot.stamp is None]
         aside += [set_aside(shot, drone, _EARLIER) for shot in shots if shot.key in old]
         stamped = [shot for shot in shots if shot.stamp and shot.key not in old]
-        verdicts = _match([shot.stamp for shot in stamped if shot.stamp], drone, rolls)
+        verdicts = match_among_drones([shot.stamp for shot in stamped if shot.stamp], drone, rolls)
         aside += [set_aside(stamped[index], drone, reason) for index, reason in verdicts.unplaced.items()]
         for index, trigger in verdicts.placed.items():
             if picture := _picture(visit, stamped[index], trigger, viewpoints):
@@ -77,15 +77,21 @@ def _text(path: Path | str) -> str:
     return os.fsencode(path).decode("utf-8", "backslashreplace")
 
 
-def _match(stamps: Sequence[Stamp], drone: str, rolls: Mapping[str, Sequence[Roll]]) -> Verdicts:
+def match_among_drones(stamps: Sequence[Stamp], drone: str, rolls: Mapping[str, Sequence[Roll]]) -> Verdicts:
     """Drones that fly alike leave cards that are alike, so a poor fit is tried against the others."""
     verdicts = match(stamps, rolls[drone])
-    triggers = sum(len(roll.triggers) for roll in rolls[drone])
-    if verdicts.evidence < _BEYOND_DOUBT or len(verdicts.placed) < 0.9 * min(triggers, len(stamps)):
-        for other in rolls:
-            if other != drone and match(stamps, rolls[other]).evidence > max(verdicts.evidence, 5) + 5:
-                reason = f"the card fits the flight of {other} better; are two cards swapped?"
-                return Verdicts(unplaced=dict.fromkeys(range(len(stamps)), reason))
+    triggers = {name: sum(len(roll.triggers) for roll in flown) for name, flown in rolls.items()}
+    placed = len(verdicts.placed)
+    if verdicts.evidence >= _BEYOND_DOUBT and placed >= 0.9 * min(triggers[drone], len(stamps)):
+        return verdicts
+    whole = placed > 0.9 * triggers[drone]
+    for other in (name for name in rolls if name != drone):
+        rival = match(stamps, rolls[other])
+        # A drone that takes over from a lost one repeats its intervals, but only in part of its flight.
+        in_part = len(rival.placed) < 0.75 * triggers[other]
+        if rival.evidence > max(verdicts.evidence, 5) + 5 and not (whole and in_part):
+            reason = f"the card fits the flight of {other} better; two cards may be swapped"
+            return Verdicts(unplaced=dict.fromkeys(range(len(stamps)), reason))
     return verdicts
 
 

@@ -74,7 +74,7 @@ def _edges(grey: NDArray[np.uint8]) -> tuple[float, float]:
     ways, found, middle = ((0, 1), (1, 1), (1, 0), (1, -1)), [], shifted(0, 0)
     spans = [abs(shifted(_SPAN * y, _SPAN * x) - shifted(-_SPAN * y, -_SPAN * x)) for y, x in ways]
     contrasts = [_strongest(span) for span in spans]
-    amounts = [int(span.sum(where=span > 6)) for span in spans]
+    amounts = [int((span * (span > 6)).sum(dtype=np.int32)) for span in spans]
     for index, way in enumerate(ways):
         # Along a wall's joints any picture looks smeared, so a direction needs edges of its own to count.
         if amounts[index] >= 0.2 * amounts[index - 2] and contrasts[index] >= 0.15 * max(contrasts):

@@ -23,7 +23,7 @@ UNHEARD = "taken while the drone's reports were not heard"
 AFTER_SILENCE = "taken after the drone was last heard"
 NO_TRIGGER = "taken in flight, but the drone reported no exposure then"
 SAME_STAMP = "it shares its time stamp with another image, and the names do not tell which came first"
-CONTRADICTED = "only part of its sortie fits the card; is the card of another flight?"
+CONTRADICTED = "only part of its sortie fits the card, which may be of another flight"
 TWO_FLIGHTS = "the card holds two runs of images that fit this sortie; move the other flight's away"
 
 

@@ -10,6 +10,7 @@ from gcs.pictures.matching import verdicts
 from gcs.pictures.matching.rolls import Clock
 from gcs.pictures.matching.stamps import Stamp, timelines
 from gcs.pictures.matching.verdicts import match
+from gcs.pictures.placing import match_among_drones
 from gcs.record import entries as e
 from tests.support.cards import Troubles, make_card, random_troubles
 
@@ -96,6 +97,15 @@ def test_fractions_that_are_counted_apart_from_the_seconds_misplace_nothing():
     card = card_with(Troubles(**PASSES, interval=1.0, step=0.01, lost=0.05), seed=2)
     card.stamps = [replace(s, seconds=s.seconds // 1 + (s.seconds + 0.5) % 1) for s in card.stamps]
     assert placed_share(card) > 0.9
+
+
+def test_the_drone_that_took_over_does_not_claim_the_lost_ones_card():
+    lost = card_with(Troubles(sorties=(20,), step=0.01))
+    rolls = {"other": card_with(Troubles(sorties=(20, 20), step=0.01)).rolls}  # its first sortie is the same
+    lost.entries = [entry for entry in lost.entries if entry.time < lost.times[5]]
+    rolls["lost"] = lost.rolls
+    assert match(lost.stamps, rolls["other"]).evidence > match(lost.stamps, rolls["lost"]).evidence + 5
+    assert len(match_among_drones(lost.stamps, "lost", rolls).placed) == 5
 
 
 def test_a_bracketed_card_says_what_it_is():
