@@ -12,7 +12,7 @@ def outcome_lines(visit: Visit, collected: Collected) -> list[str]:
     check, placed = album.check, Counter(picture.drone for picture in album.pictures)
     lines = [
         f"{count(len(album.pictures), 'image')} placed and tagged. "
-        f"{total - len(check.missing):,} of {count(total, 'viewpoint')} have an image."
+        f"Viewpoints with an image: {total - len(check.missing):,} of {total:,}."
     ]
     read = placed.keys() | {image.drone for image in album.set_aside}
     if unread := [name for name, drone in visit.board.drones.items() if drone.photos and name not in read]:
