@@ -17,6 +17,7 @@ from gcs.supervisor.authority import update_keep_out
 from gcs.supervisor.drone import SupervisedDrone
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.messages import AskLastExposure
+from gcs.supervisor.monitors import camera
 from gcs.supervisor.monitors.hover import GETTING_ON
 from gcs.supervisor.state import Cause
 from mavlink_io.reports import Status
@@ -100,6 +101,7 @@ def _was_silent(fleet: Fleet, drone: SupervisedDrone, time: float) -> bool:
 
 def _apply_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
     route, drone.reports.status = drone.route, status
+    camera.on_status(fleet, drone, status)
     drone.gauge.read(status.time, status.battery, status.armed)
     if route.underway is not None and route.underway is route.in_hand and status.waypoint is not None:
         route.leg = min(max(route.leg, status.waypoint), len(route.underway.waypoints) - 1)

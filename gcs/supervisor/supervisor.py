@@ -123,6 +123,7 @@ class Supervisor:
         if fleet.started:
             landing.on_status(fleet, drone, status)
             route.on_status(fleet, drone, reported)
+            camera.on_status(fleet, drone, status)
             link.on_status(fleet, drone, status, previous)
             hover.on_status(fleet, drone, status)
             position.on_status(fleet, drone, status, previous)

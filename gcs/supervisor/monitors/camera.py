@@ -7,7 +7,7 @@ from gcs.supervisor.downward import faces_downwind
 from gcs.supervisor.drone import SupervisedDrone
 from gcs.supervisor.fleet import Fleet
 from gcs.supervisor.state import Cause
-from mavlink_io.reports import Capture, Exposure
+from mavlink_io.reports import Capture, Exposure, Status
 from planner.domain.sortie import Sortie
 
 _BLANKS = 5  # photos in a row that are unreported or misaimed
@@ -43,6 +43,12 @@ def on_capture(fleet: Fleet, drone: SupervisedDrone, capture: Capture) -> None:
         fleet.review_at = fleet.now
     if fleet.photos.unstored[drone.name] >= _FAILURES:
         _give_up(fleet, drone, f"'s camera failed to store its last {_FAILURES} photos")
+
+
+def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status) -> None:
+    """Once a pilot has moved it along a pass, it takes those photos all at once: its count proves none."""
+    if status.mode == "manual" and status.armed and fleet.mission.inspection.capture == "moving":
+        fleet.photos.forget(drone.name, [])
 
 
 def on_new_leg(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie) -> None:

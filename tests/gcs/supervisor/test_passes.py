@@ -66,3 +66,10 @@ def test_a_photo_turned_into_the_wind_is_turned_at_rest():
 @pytest.mark.parametrize("seed", range(8))
 def test_history(seed):
     assert violations(*history(seed, "moving")) == []
+
+
+def test_the_image_count_proves_nothing_across_a_pilots_hands():
+    faults = [(39.9, "stall", "bravo"), (110.9, "pilot", "bravo"), (118.4, "dropout", "bravo")]
+    world, drawn = history(439, "moving")
+    assert drawn == faults
+    assert violations(world, faults) == []
