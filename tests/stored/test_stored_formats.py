@@ -1,6 +1,6 @@
 """Files that earlier releases wrote must open whole. Never change a folder here: add one for a new format.
 
-Each holds a simulated flight with a lost link, with most position reports and forecasts thinned out.
+Each holds a simulated flight with a fault, with most position reports and forecasts thinned out.
 """
 
 import json
@@ -13,6 +13,7 @@ from gcs.output.folder import load_output, stored_job, write_report
 from gcs.record.entries import Photographed
 from gcs.record.journal import JOURNAL, read_journal
 from gcs.supervisor.supervisor import Supervisor
+from mavlink_io.restore_record import RestoreRecord
 from planner import load_mission
 from tests.support.world import World
 
@@ -52,3 +53,16 @@ def test_a_flight_that_was_cut_short_is_flown_to_its_end(folder, taken):
     assert outcome.finished
     assert outcome.unreported == []
     assert outcome.missing == {photo.viewpoint for photo in photos[:taken]}, "these need not be taken again"
+
+
+def test_what_a_vehicle_held_opens_whole():
+    folder = Path(__file__).parent / "restore-1"
+    (written,) = json.loads((folder / "restore.json").read_text())["vehicles"]
+    (original,) = RestoreRecord(folder).originals
+    assert original.parameters == written["parameters"] != {}
+    for items, stored in ((original.fence, written["fence"]), (original.mission, written["mission"])):
+        assert (
+            [(item.command, item.x, item.y) for item in items]
+            == [(s["command"], s["x"], s["y"]) for s in stored]
+            != []
+        )
