@@ -36,6 +36,10 @@ def on_status(fleet: Fleet, drone: SupervisedDrone, status: Status, previous: St
         lose_control(fleet, drone, *takeover)
     elif handed_back:
         fleet.say("info", f"{drone.name} was handed back.", drone)
+        if not (drone.route.taking_off or drone.route.on_last_leg):
+            # It is flying its old route, which stays closed to the others until it has obeyed a hold.
+            fleet.change(drone, Cause.UNANSWERED)
+            drone.commands.answered_at = -math.inf
         regain_control(fleet, drone, Cause.HANDED_BACK)
     elif drone.controlled and status.mode == "mission" and not drone.may_fly and _is_settled(drone, status):
         fleet.say("warning", f"{drone.name} flew on without being told to.", drone)

@@ -10,7 +10,7 @@ from gcs.record.entries import Became, KeepOut, Launched, Photographed, Routed
 from gcs.supervisor.messages import Launch, Load, Resume, Solve, Solved, Tick
 from mavlink_io.reports import Status
 from planner.traffic.segments import as_legs, distance_to
-from tests.support.histories import site_job
+from tests.support.histories import history, site_job, violations
 from tests.support.scenes import entries, fly_out, midway, said
 from tests.support.world import World
 
@@ -265,3 +265,10 @@ def test_when_the_solver_keeps_failing_the_fleet_still_comes_down():
     outcome = world.run(world.now + 1500)
     assert outcome.finished
     assert not any(drone.armed for drone in world.drones.values())
+
+
+def test_a_drone_that_is_handed_back_keeps_its_route_closed_until_it_has_obeyed_a_hold():
+    world, faults = history(621)
+    assert [kind for _, kind, _ in faults] == ["refusal", "pilot"]
+    assert violations(world, faults) == []
+    assert said(world, "was handed back")
