@@ -23,7 +23,8 @@ from sitl.firmware.fleet import FirmwareFleet
 from tests.support.missions import box_mission, write_mission
 from tests.support.owner import owner_of
 
-LEARNT = re.compile("STAT_|MOT_THST_HOVER|COM_FLIGHT_UUID|LND_FLIGHT_T_")
+# PX4 saves the sensor offsets that it learns in flight (SENS_IMU_AUTOCAL).
+LEARNT = re.compile(r"STAT_|MOT_THST_HOVER|COM_FLIGHT_UUID|LND_FLIGHT_T_|CAL_(ACC|GYRO)\d_(PRIO|.OFF)")
 
 
 def covey(*arguments):

@@ -53,7 +53,9 @@ def _check_route(fleet: Fleet, drone: SupervisedDrone, sortie: Sortie, status: S
     offset = min(
         (_offset(status.position, a, b) for a, b in pairwise(nearby)), key=lambda each: math.hypot(*each)
     )
-    off, limit = math.hypot(*offset), max(1.0, 0.6 * fleet.mission.safety.clearance) + 2 * drone.noise
+    safety = fleet.mission.safety
+    stood = safety.pad_radius if route.taking_off else 0.0  # it sets out from wherever it last landed
+    off, limit = math.hypot(*offset), max(1.0, 0.6 * safety.clearance, stood) + 2 * drone.noise
     drone.reports.scatter.learn(offset)
     route.strays = route.strays + 1 if off > limit and drone.reports.scatter.known else 0
     if route.strays == _STRAY_REPORTS and not route.landing:

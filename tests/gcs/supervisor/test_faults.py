@@ -272,3 +272,11 @@ def test_a_drone_that_is_handed_back_keeps_its_route_closed_until_it_has_obeyed_
     assert [kind for _, kind, _ in faults] == ["refusal", "pilot"]
     assert violations(world, faults) == []
     assert said(world, "was handed back")
+
+
+def test_a_drone_that_stands_at_the_edge_of_its_pad_is_not_off_its_route():
+    world = World(site_job("pair"))
+    x, y, z = world.drones["alpha"].position
+    world.drones["alpha"].position = x, y - 0.98 * world.safety.pad_radius, z
+    fly_out(world)
+    assert not said(world, "off its route")
