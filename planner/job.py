@@ -35,7 +35,7 @@ from planner.viewpoints.selection import make_survey
 
 _RESOLVES = 4
 _REPLAN_SECONDS = {"fast": 0.7, "paper": 3.0}
-_LARGE, _FINISHING = 1300, 0.00015  # beyond so many photos, the seconds that each adds after the search
+_LARGE, _FINISHING = 1300, 0.0003  # beyond so many photos, the seconds that each adds after the search
 
 
 @dataclass(frozen=True)
