@@ -64,7 +64,8 @@ def read_tracks(folder):
 def audit(mission_file, folder):
     folder, tracks = Path(folder), read_tracks(folder)
     mission = yaml.safe_load(Path(mission_file).read_text(encoding="utf-8"))
-    safety, tolerance = mission["safety"], POSITION_TOLERANCE[mission["inspection"].get("capture", "stop")]
+    safety, capture = mission["safety"], mission.get("inspection", {}).get("capture", "stop")
+    tolerance = POSITION_TOLERANCE[capture]
     with (folder / "viewpoints.csv").open(newline="", encoding="utf-8") as file:
         wanted = np.array(
             [[row[key] for key in ("x", "y", "z", "yaw", "pitch")] for row in csv.DictReader(file)],
